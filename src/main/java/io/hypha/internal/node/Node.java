@@ -1,0 +1,44 @@
+package io.hypha.internal.node;
+
+import io.hypha.internal.cluster.Member;
+import io.hypha.internal.cluster.NodeInfo;
+import io.hypha.internal.link.EventLoops;
+import io.hypha.internal.ring.NodeId;
+import io.hypha.internal.ring.RangeId;
+import io.hypha.internal.ring.Ring;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletionStage;
+import org.apache.pekko.actor.typed.ActorSystem;
+
+/** A running node, as its front ends see it. Safe on any thread; only {@link #close} blocks. */
+public interface Node extends AutoCloseable {
+  NodeInfo self();
+
+  Settings settings();
+
+  EventLoops loops();
+
+  /** An actor system that lives as long as the node, whatever becomes of its membership. */
+  ActorSystem<?> localSystem();
+
+  /**
+   * Completes once the node serves and has caught up on its own ranges; the loss of a peer does not
+   * undo that. Fails if the node can never join, or is closed first. May complete on an event loop.
+   */
+  CompletionStage<Void> ready();
+
+  /** Empty until the node has found its cluster. */
+  Optional<Ring> ring();
+
+  List<Member> members();
+
+  /** The node that serves a range now, as far as this one knows. */
+  Optional<NodeId> ownerOf(RangeId range);
+
+  NodeStats stats();
+
+  /** Hands over the ranges that it owns, finishes its requests and ends every thread it started. */
+  @Override
+  void close();
+}
