@@ -1,0 +1,88 @@
+package io.hypha.internal.node;
+
+import io.hypha.internal.command.BucketPolicy;
+import io.hypha.internal.replication.Level;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/** Turns the keys under {@code buckets} into policies, and hands out the database numbers. */
+final class BucketSettings {
+  static final String MODE = "consistent";
+
+  private static final String DEFAULT_BUCKET = "default";
+  private static final int DATABASES = 16;
+  private static final int DEFAULT_MAX_VALUE_SIZE = 64 << 20;
+  private static final int MAX_VALUE_MEBIBYTES = 512;
+  private static final Pattern NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}");
+  private static final List<Level> READS = List.of(Level.values());
+  private static final List<Level> WRITES =
+      Arrays.stream(Level.values()).filter(Level::appliesToWrites).toList();
+
+  private final Map<String, Setting> settings;
+
+  BucketSettings(Map<String, Setting> settings) {
+    this.settings = settings;
+  }
+
+  List<BucketPolicy> policies() {
+    List<String> numbered = new ArrayList<>(List.of(DEFAULT_BUCKET));
+    for (int database = 1; database < DATABASES; database++) {
+      numbered.add("db" + database);
+    }
+    Set<String> names = new LinkedHashSet<>(numbered);
+    for (Setting setting : settings.values()) {
+      String name = SettingKeys.bucketOf(setting.key());
+      if (!name.isEmpty()) {
+        setting.require(
+            NAME.matcher(name).matches(),
+            "a bucket name of 1 to 64 letters, digits, dots, dashes or underscores");
+        names.add(name);
+      }
+    }
+    claimDatabases(names, numbered);
+    return names.stream().map(name -> policy(name, numbered.indexOf(name))).toList();
+  }
+
+  /** A claim displaces the bucket that had the number; that one stays reachable by name. */
+  private void claimDatabases(Set<String> names, List<String> numbered) {
+    Map<Integer, Setting> claims = new HashMap<>();
+    for (String name : names) {
+      find(name, "database")
+          .ifPresent(
+              claim -> {
+                int database =
+                    name.equals(DEFAULT_BUCKET)
+                        ? claim.integer(0, 0, "0, since database 0 is always the default bucket")
+                        : claim.integer(1, DATABASES - 1);
+                Setting rival = claims.put(database, claim);
+                claim.require(rival == null, "a number of its own, but there is also " + rival);
+                numbered.replaceAll(holder -> holder.equals(name) ? "" : holder);
+                numbered.set(database, name);
+              });
+    }
+  }
+
+  private BucketPolicy policy(String name, int database) {
+    find(name, "mode").ifPresent(mode -> mode.require(mode.is(MODE), MODE));
+    return new BucketPolicy(
+        name,
+        find(name, "write").map(level -> level.choice(WRITES)).orElse(Level.QUORUM),
+        find(name, "read").map(level -> level.choice(READS)).orElse(Level.OWNER),
+        find(name, "max-value-size")
+            .map(size -> size.size(MAX_VALUE_MEBIBYTES))
+            .orElse(DEFAULT_MAX_VALUE_SIZE),
+        database < 0 ? OptionalInt.empty() : OptionalInt.of(database));
+  }
+
+  private Optional<Setting> find(String bucket, String field) {
+    return Optional.ofNullable(settings.get(SettingKeys.ofBucket(bucket, field)));
+  }
+}
