@@ -2,6 +2,7 @@ package io.hypha.internal.command;
 
 import io.hypha.internal.replication.Level;
 import java.util.OptionalInt;
+import java.util.regex.Pattern;
 
 /**
  * A bucket's definition.
@@ -12,4 +13,30 @@ import java.util.OptionalInt;
  * @param database the Redis database number that selects it, if any does
  */
 public record BucketPolicy(
-    String name, Level write, Level read, int maxValueSize, OptionalInt database) {}
+    String name, Level write, Level read, int maxValueSize, OptionalInt database) {
+  /** The bucket that always exists. */
+  public static final String DEFAULT_NAME = "default";
+
+  private static final int DEFAULT_MAX_VALUE_SIZE = 64 << 20;
+
+  // Names go into paths, logs and reply lines unescaped, so the alphabet is narrow.
+  private static final Pattern VALID_NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}");
+
+  public BucketPolicy {
+    if (!isValidName(name)) {
+      throw new IllegalArgumentException(
+          "a bucket's name is 1 to 64 letters, digits, dots, dashes or underscores,"
+              + " and starts with a letter or a digit");
+    }
+  }
+
+  /** The policy of a bucket that is given nothing but a name. */
+  public static BucketPolicy named(String name) {
+    return new BucketPolicy(
+        name, Level.QUORUM, Level.OWNER, DEFAULT_MAX_VALUE_SIZE, OptionalInt.empty());
+  }
+
+  public static boolean isValidName(String name) {
+    return VALID_NAME.matcher(name).matches();
+  }
+}

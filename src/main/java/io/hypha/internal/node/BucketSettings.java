@@ -11,17 +11,13 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
-import java.util.regex.Pattern;
 
 /** Turns the keys under {@code buckets} into policies, and hands out the database numbers. */
 final class BucketSettings {
   static final String MODE = "consistent";
 
-  private static final String DEFAULT_BUCKET = "default";
   private static final int DATABASES = 16;
-  private static final int DEFAULT_MAX_VALUE_SIZE = 64 << 20;
   private static final int MAX_VALUE_MEBIBYTES = 512;
-  private static final Pattern NAME = Pattern.compile("[A-Za-z0-9][A-Za-z0-9._-]{0,63}");
   private static final List<Level> READS = List.of(Level.values());
   private static final List<Level> WRITES =
       Arrays.stream(Level.values()).filter(Level::appliesToWrites).toList();
@@ -33,7 +29,7 @@ final class BucketSettings {
   }
 
   List<BucketPolicy> policies() {
-    List<String> numbered = new ArrayList<>(List.of(DEFAULT_BUCKET));
+    List<String> numbered = new ArrayList<>(List.of(BucketPolicy.DEFAULT_NAME));
     for (int database = 1; database < DATABASES; database++) {
       numbered.add("db" + database);
     }
@@ -42,7 +38,7 @@ final class BucketSettings {
       String name = SettingKeys.bucketOf(setting.key());
       if (!name.isEmpty()) {
         setting.require(
-            NAME.matcher(name).matches(),
+            BucketPolicy.isValidName(name),
             "a bucket name of 1 to 64 letters, digits, dots, dashes or underscores");
         names.add(name);
       }
@@ -59,7 +55,7 @@ final class BucketSettings {
           .ifPresent(
               claim -> {
                 int database =
-                    name.equals(DEFAULT_BUCKET)
+                    name.equals(BucketPolicy.DEFAULT_NAME)
                         ? claim.integer(0, 0, "0, since database 0 is always the default bucket")
                         : claim.integer(1, DATABASES - 1);
                 Setting rival = claims.put(database, claim);
@@ -72,13 +68,14 @@ final class BucketSettings {
 
   private BucketPolicy policy(String name, int database) {
     find(name, "mode").ifPresent(mode -> mode.require(mode.is(MODE), MODE));
+    BucketPolicy defaults = BucketPolicy.named(name);
     return new BucketPolicy(
         name,
-        find(name, "write").map(level -> level.choice(WRITES)).orElse(Level.QUORUM),
-        find(name, "read").map(level -> level.choice(READS)).orElse(Level.OWNER),
+        find(name, "write").map(level -> level.choice(WRITES)).orElse(defaults.write()),
+        find(name, "read").map(level -> level.choice(READS)).orElse(defaults.read()),
         find(name, "max-value-size")
             .map(size -> size.size(MAX_VALUE_MEBIBYTES))
-            .orElse(DEFAULT_MAX_VALUE_SIZE),
+            .orElse(defaults.maxValueSize()),
         database < 0 ? OptionalInt.empty() : OptionalInt.of(database));
   }
 

@@ -2,6 +2,7 @@ package io.hypha.internal.node;
 
 import io.hypha.internal.cluster.Member;
 import io.hypha.internal.cluster.NodeInfo;
+import io.hypha.internal.command.Commands;
 import io.hypha.internal.link.EventLoops;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
@@ -18,6 +19,8 @@ public interface Node extends AutoCloseable {
   Settings settings();
 
   EventLoops loops();
+
+  Commands commands();
 
   /** An actor system that lives as long as the node, whatever becomes of its membership. */
   ActorSystem<?> localSystem();

@@ -1,0 +1,165 @@
+package io.hypha.internal.node;
+
+import com.typesafe.config.ConfigFactory;
+import io.hypha.internal.cluster.Member;
+import io.hypha.internal.cluster.NodeInfo;
+import io.hypha.internal.command.BucketPolicy;
+import io.hypha.internal.command.Commands;
+import io.hypha.internal.link.Address;
+import io.hypha.internal.link.EventLoops;
+import io.hypha.internal.replication.Gateway;
+import io.hypha.internal.replication.LocalGateway;
+import io.hypha.internal.ring.Layout;
+import io.hypha.internal.ring.NodeId;
+import io.hypha.internal.ring.RangeId;
+import io.hypha.internal.ring.Ring;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.function.LongSupplier;
+import java.util.function.UnaryOperator;
+import org.apache.pekko.actor.typed.ActorSystem;
+import org.apache.pekko.actor.typed.javadsl.Behaviors;
+
+/** A cluster of one with no replication and no peer port, for testing the front ends. */
+public final class LocalNode implements Node {
+  private final Settings settings;
+  private final NodeInfo self;
+  private final Ring ring;
+  private final EventLoops loops;
+  private final Commands commands;
+  private ActorSystem<Void> localSystem;
+
+  public LocalNode() {
+    this(settings(List.of()));
+  }
+
+  public LocalNode(Settings settings) {
+    this(settings, System::currentTimeMillis, gateway -> gateway);
+  }
+
+  /**
+   * A node whose time and failures are the test's.
+   *
+   * @param faults wraps the gateway, to delay or fail requests
+   */
+  public LocalNode(Settings settings, LongSupplier clock, UnaryOperator<Gateway> faults) {
+    this.settings = settings;
+    NodeId id = settings.id().orElse(new NodeId("local"));
+    Address address = new Address(settings.advertise(), settings.clusterPort());
+    self = new NodeInfo(id, 1, address, settings.zone(), settings.weight());
+    ring = new Ring(1, Collections.nCopies(settings.layout().ranges(), List.of(id)));
+    loops = new EventLoops(settings.eventLoops());
+    Gateway gateway = new LocalGateway(ring.rangeCount(), Commands.READER, clock);
+    commands = new Commands(faults.apply(gateway), settings.buckets());
+  }
+
+  /** Free loopback ports, the 16 numbered databases, and further buckets. */
+  public static Settings settings(List<BucketPolicy> further) {
+    List<BucketPolicy> buckets = new ArrayList<>(further);
+    for (int number = 0; number < 16; number++) {
+      BucketPolicy plain = BucketPolicy.named(number == 0 ? "default" : "db" + number);
+      buckets.add(
+          new BucketPolicy(
+              plain.name(),
+              plain.write(),
+              plain.read(),
+              plain.maxValueSize(),
+              OptionalInt.of(number)));
+    }
+    return new Settings(
+        Optional.of(new NodeId("local")),
+        "127.0.0.1",
+        "127.0.0.1",
+        "",
+        1,
+        OptionalInt.of(0),
+        OptionalInt.of(0),
+        0,
+        List.of(),
+        new Layout(256, 3, Layout.Strategy.RING, 128),
+        Duration.ofSeconds(5),
+        Duration.ofSeconds(2),
+        2,
+        buckets);
+  }
+
+  @Override
+  public NodeInfo self() {
+    return self;
+  }
+
+  @Override
+  public Settings settings() {
+    return settings;
+  }
+
+  @Override
+  public EventLoops loops() {
+    return loops;
+  }
+
+  @Override
+  public Commands commands() {
+    return commands;
+  }
+
+  /** Started on first use, since most tests have no need of it. */
+  @Override
+  public synchronized ActorSystem<?> localSystem() {
+    if (localSystem == null) {
+      localSystem =
+          ActorSystem.create(
+              Behaviors.empty(),
+              "local",
+              ConfigFactory.parseString("pekko.actor.provider = local")
+                  .withFallback(ConfigFactory.load()));
+    }
+    return localSystem;
+  }
+
+  @Override
+  public CompletionStage<Void> ready() {
+    return CompletableFuture.completedFuture(null);
+  }
+
+  @Override
+  public Optional<Ring> ring() {
+    return Optional.of(ring);
+  }
+
+  @Override
+  public List<Member> members() {
+    return List.of(new Member(self, Member.State.ALIVE));
+  }
+
+  @Override
+  public Optional<NodeId> ownerOf(RangeId range) {
+    return Optional.of(self.id());
+  }
+
+  /** Counts the keys of the declared buckets, and no memory. */
+  @Override
+  public NodeStats stats() {
+    long keys = 0;
+    for (BucketPolicy policy : settings.buckets()) {
+      keys += commands.find(policy.name()).join().orElseThrow().size().join().keys();
+    }
+    int ranges = ring.rangeCount();
+    return new NodeStats(keys, 0, ranges, ranges, 0, ranges, ranges, 0);
+  }
+
+  @Override
+  public synchronized void close() {
+    if (localSystem != null) {
+      localSystem.terminate();
+      localSystem.getWhenTerminated().toCompletableFuture().join();
+    }
+    loops.close();
+  }
+}
