@@ -22,4 +22,13 @@ public interface Link<M> {
 
   /** False while the peer is not keeping up. A sender then holds back what can be sent later. */
   boolean isWritable();
+
+  /**
+   * True once either end has said farewell, as far as this end knows. The link still carries
+   * messages and will soon be down. A request sent while this is false gets its reply, if the peer
+   * gives that in the turn in which it reads the request; a later one may not.
+   */
+  default boolean isLeaving() {
+    return false;
+  }
 }
