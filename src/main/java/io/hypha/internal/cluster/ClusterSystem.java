@@ -1,0 +1,183 @@
+package io.hypha.internal.cluster;
+
+import com.typesafe.config.Config;
+import io.hypha.internal.link.Address;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import org.apache.pekko.actor.ActorRef;
+import org.apache.pekko.actor.BootstrapSetup;
+import org.apache.pekko.actor.typed.ActorSystem;
+import org.apache.pekko.actor.typed.Behavior;
+import org.apache.pekko.actor.typed.javadsl.Adapter;
+import org.apache.pekko.actor.typed.javadsl.Behaviors;
+import org.apache.pekko.cluster.Cluster;
+import org.apache.pekko.cluster.ClusterEvent;
+import org.apache.pekko.cluster.MemberStatus;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One life of a node's cluster actor system, from binding the cluster port to freeing it. */
+final class ClusterSystem {
+  private static final Logger log = LoggerFactory.getLogger(Membership.class);
+
+  private static final String NAME = "hypha";
+  private static final Duration LEAVE_TIMEOUT = Duration.ofSeconds(3);
+  private static final Duration DOWN_TIMEOUT = Duration.ofSeconds(1);
+  private static final Duration STOP_TIMEOUT = Duration.ofSeconds(10);
+
+  private final Membership.Options options;
+  private final Runnable changed;
+  private final ActorSystem<?> system;
+  private final Cluster cluster;
+  private final CountDownLatch removed = new CountDownLatch(1);
+  private final CountDownLatch terminated = new CountDownLatch(1);
+
+  private volatile List<Seat> seats = List.of();
+  private volatile boolean up;
+
+  /** Binds the cluster port. {@code changed} runs on a Pekko thread when the membership changes. */
+  ClusterSystem(Membership.Options options, Runnable changed) {
+    this.options = options;
+    this.changed = changed;
+    checkFree(new Address(options.bindHost(), options.self().address().port()));
+    Config config =
+        PekkoConfig.clustered(options.self(), options.bindHost(), options.extraConfig());
+    BootstrapSetup bootstrap =
+        BootstrapSetup.create(config).withClassloader(PekkoConfig.classLoader());
+    system = ActorSystem.create(observer(), NAME, options.extraSetup().withSetup(bootstrap));
+    cluster = Cluster.get(system);
+    cluster.registerOnMemberRemoved(removed::countDown);
+    system.getWhenTerminated().whenComplete((done, failure) -> terminated.countDown());
+  }
+
+  /** A new actor system on the same port, which this one must have freed. */
+  ClusterSystem successor() {
+    return new ClusterSystem(options, changed);
+  }
+
+  ActorSystem<?> system() {
+    return system;
+  }
+
+  long uid() {
+    return cluster.selfUniqueAddress().longUid();
+  }
+
+  List<Seat> seats() {
+    return seats;
+  }
+
+  /** Whether it has ever been Up or WeaklyUp. */
+  boolean cameUp() {
+    return up;
+  }
+
+  /** Whether it learned of its own removal, or stopped. It can never be a member again. */
+  boolean isFinished() {
+    return cluster.isTerminated()
+        || seats.stream().anyMatch(s -> s.uid() == uid() && s.state() == Member.State.DEAD);
+  }
+
+  void form() {
+    cluster.join(cluster.selfAddress());
+  }
+
+  void join(Address contact) {
+    cluster.join(
+        new org.apache.pekko.actor.Address(
+            cluster.selfAddress().protocol(), NAME, Seat.uriHost(contact), contact.port()));
+  }
+
+  void weigh(Downing.Evidence evidence) {
+    system.classicSystem().getEventStream().publish(evidence);
+  }
+
+  /** Tells the members that it can reach that it is going, then stops. */
+  void leave() {
+    if (!isFinished() && seats.stream().anyMatch(seat -> seat.alive() && seat.uid() != uid())) {
+      // An orderly exit needs every member's consent, so it cannot pass an unreachable one.
+      boolean orderly = seats.stream().noneMatch(Seat::suspect);
+      if (orderly) {
+        cluster.leave(cluster.selfAddress());
+      }
+      if (!orderly || !await(removed, LEAVE_TIMEOUT)) {
+        cluster.down(cluster.selfAddress());
+        await(removed, DOWN_TIMEOUT);
+      }
+    }
+    stop();
+  }
+
+  void stop() {
+    system.terminate();
+    if (!await(terminated, STOP_TIMEOUT)) {
+      log.warn("The cluster actor system has not stopped after {} s", STOP_TIMEOUT.toSeconds());
+    }
+  }
+
+  private Behavior<Object> observer() {
+    return Behaviors.setup(
+        context -> {
+          Cluster observed = Cluster.get(context.getSystem());
+          ActorRef self = Adapter.toClassic(context.getSelf());
+          observed.subscribe(
+              self, ClusterEvent.MemberEvent.class, ClusterEvent.ReachabilityEvent.class);
+          return Behaviors.receiveMessage(
+              message -> {
+                if (message instanceof ClusterEvent.CurrentClusterState state) {
+                  record(state, observed);
+                  changed.run();
+                } else {
+                  // Cluster.state() may not show this event yet.
+                  observed.sendCurrentClusterState(self);
+                }
+                return Behaviors.same();
+              });
+        });
+  }
+
+  private void record(ClusterEvent.CurrentClusterState state, Cluster observed) {
+    List<Seat> current = new ArrayList<>();
+    boolean selfUp = false;
+    for (org.apache.pekko.cluster.Member member : state.getMembers()) {
+      Optional<Seat> seat = Seat.of(member, state.getUnreachable().contains(member));
+      seat.ifPresent(current::add);
+      selfUp |=
+          member.uniqueAddress().equals(observed.selfUniqueAddress())
+              && List.of(MemberStatus.up(), MemberStatus.weaklyUp()).contains(member.status());
+    }
+    seats = List.copyOf(current);
+    if (selfUp) {
+      up = true;
+    }
+  }
+
+  /** Artery would take a second or two to say the same, in several stack traces. */
+  private static void checkFree(Address address) {
+    try (ServerSocket socket = new ServerSocket()) {
+      socket.bind(new InetSocketAddress(address.host(), address.port()));
+    } catch (IOException e) {
+      throw new UncheckedIOException(
+          "cannot bind the cluster port %s (%s); free it, or choose another host or cluster-port"
+              .formatted(address, e.getMessage()),
+          e);
+    }
+  }
+
+  private static boolean await(CountDownLatch latch, Duration timeout) {
+    try {
+      return latch.await(timeout.toNanos(), TimeUnit.NANOSECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
+  }
+}

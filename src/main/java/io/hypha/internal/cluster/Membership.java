@@ -1,0 +1,225 @@
+package io.hypha.internal.cluster;
+
+import com.typesafe.config.Config;
+import io.hypha.internal.link.Address;
+import io.hypha.internal.link.Greetings;
+import io.hypha.internal.ring.Layout;
+import io.hypha.internal.ring.NodeId;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import org.apache.pekko.actor.setup.ActorSystemSetup;
+import org.apache.pekko.actor.typed.ActorSystem;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Finds this node's cluster or founds it, and keeps the node a member.
+ *
+ * <p>There are two layers. The charter and the directory come from greetings alone, and they are
+ * all that the data plane needs. The Pekko cluster on top supplies failure detection and Sharding;
+ * it may be lost, split or rejoined while the charter stands. One thread runs both, in rounds: ask
+ * some peers for their greetings, decide, pause.
+ */
+public final class Membership implements AutoCloseable {
+  /**
+   * What a node brings to its cluster.
+   *
+   * @param self this run, with the port that the cluster actor system binds
+   * @param seeds cluster addresses, under any names that reach them; empty for a cluster of one
+   * @param layout counts only if this node helps to found the cluster
+   * @param extraConfig overrides the cluster actor system's configuration, and is resolved with it
+   */
+  public record Options(
+      NodeInfo self,
+      String bindHost,
+      List<Address> seeds,
+      Layout layout,
+      Config extraConfig,
+      ActorSystemSetup extraSetup) {}
+
+  /** Called one at a time, on the membership thread. It must not block for long. */
+  public interface Listener {
+    /** Once: the cluster was founded here, or a peer showed its charter. */
+    void chartered(Charter charter);
+
+    /** The other nodes' cluster addresses: after {@link #chartered}, and whenever they change. */
+    void directory(Map<NodeId, Address> peers);
+
+    /** This node is a member in that actor system. After a rejoin it is called with a new one. */
+    void joined(ActorSystem<?> system);
+
+    /**
+     * This node can never be a member, and should stop. No call follows. It may come after {@link
+     * #chartered}: if another run took over the id, or the cluster is gone.
+     */
+    void failed(RuntimeException reason);
+  }
+
+  private static final Logger log = LoggerFactory.getLogger(Membership.class);
+
+  private static final Duration EAGER_PAUSE = Duration.ofMillis(150);
+  private static final Duration PAUSE = Duration.ofSeconds(1);
+  private static final Duration FIRST_REPORT = Duration.ofSeconds(5);
+  private static final Duration REPORT_INTERVAL = Duration.ofSeconds(30);
+
+  private record Published(Greeting greeting, byte[] bytes) {
+    Published(Greeting greeting) {
+      this(greeting, GreetingFormat.write(greeting));
+    }
+  }
+
+  private final Options options;
+  private final Listener listener;
+  private final Founding founding;
+  private final MembershipThread thread = new MembershipThread();
+
+  private volatile Published published;
+
+  // Set by start, then confined to the thread.
+  private @Nullable ClusterSystem firstSystem;
+  private @Nullable Tenure tenure;
+  private long startedAt;
+  private long reportAt;
+
+  public Membership(Options options, Listener listener) {
+    this.options = options;
+    this.listener = listener;
+    founding =
+        new Founding(
+            options.self(), options.layout(), options.seeds(), () -> new SecureRandom().nextLong());
+    published = new Published(founding.greeting());
+  }
+
+  /** The id of a member of the Pekko cluster; empty if it is not a Hypha node. */
+  public static Optional<NodeId> nodeOf(org.apache.pekko.cluster.Member member) {
+    return Seat.nodeOf(member).map(NodeInfo::id);
+  }
+
+  /** What to answer a peer that asks. Safe on any thread; the caller must not change the array. */
+  public byte[] greeting() {
+    return published.bytes();
+  }
+
+  /** Every known node, this one included, in the order of their ids. Safe on any thread. */
+  public List<Member> members() {
+    List<Member> members = published.greeting().members();
+    return members.isEmpty() ? List.of(new Member(options.self(), Member.State.ALIVE)) : members;
+  }
+
+  /**
+   * Binds the cluster port, and begins to look for the cluster.
+   *
+   * @throws java.io.UncheckedIOException if the port cannot be bound
+   */
+  public synchronized void start(Greetings greetings) {
+    if (firstSystem != null || thread.isFinished()) {
+      throw new IllegalStateException("a membership can be started once, before it is closed");
+    }
+    ClusterSystem system = new ClusterSystem(options, () -> thread.execute(this::refresh));
+    firstSystem = system;
+    startedAt = System.nanoTime();
+    reportAt = startedAt + FIRST_REPORT.toNanos();
+    thread.execute(() -> runRound(greetings, system));
+  }
+
+  /** Leaves the Pekko cluster, waiting a few seconds at most for peers, and ends its threads. */
+  @Override
+  public void close() {
+    synchronized (this) {
+      thread.finish(this::leave);
+    }
+    thread.join();
+  }
+
+  private void runRound(Greetings greetings, ClusterSystem system) {
+    Tenure current = tenure;
+    CompletableFuture<Void> concluded =
+        current == null
+            ? Round.ask(greetings, founding.targets(), founding::isEnough, thread)
+                .thenAccept(round -> seek(round, system))
+            : Round.ask(greetings, current.targets(), answer -> false, thread)
+                .thenAccept(round -> current.conclude(round).ifPresent(this::fail));
+    var unused =
+        concluded.whenComplete(
+            (done, failure) -> {
+              if (failure != null) {
+                log.error("A round of membership failed; the next will try again", failure);
+              }
+              thread.schedule(() -> runRound(greetings, system), failure == null ? pause() : PAUSE);
+            });
+  }
+
+  /** Short while a start is waiting on it, long once the wait is clearly for something else. */
+  private Duration pause() {
+    boolean starting = System.nanoTime() - startedAt < REPORT_INTERVAL.toNanos();
+    return starting && !published.greeting().seated() ? EAGER_PAUSE : PAUSE;
+  }
+
+  private void seek(Round round, ClusterSystem system) {
+    Founding.Verdict verdict = founding.decide(round);
+    NodeId id = options.self().id();
+    if (verdict instanceof Founding.Found found) {
+      Charter charter = found.charter();
+      List<NodeId> founders = charter.founders().stream().map(NodeInfo::id).toList();
+      log.info("Node {} founded cluster {} with the nodes {}", id, name(charter), founders);
+      Tenure begun = begin(charter, system);
+      begun.form();
+      begun.refresh();
+    } else if (verdict instanceof Founding.Adopt adopt) {
+      log.info("Node {} is joining cluster {}", id, name(adopt.charter()));
+      begin(adopt.charter(), system).conclude(round).ifPresent(this::fail);
+    } else if (verdict instanceof Founding.Refuse refuse) {
+      fail(refuse.reason());
+    } else if (verdict instanceof Founding.Wait wait) {
+      publish(founding.greeting());
+      if (System.nanoTime() - reportAt >= 0) {
+        reportAt = System.nanoTime() + REPORT_INTERVAL.toNanos();
+        log.info("Node {} is waiting for its cluster: {}", id, wait.reason());
+      }
+    }
+  }
+
+  private Tenure begin(Charter charter, ClusterSystem system) {
+    Tenure begun = new Tenure(options, listener, charter, system, this::publish);
+    tenure = begun;
+    listener.chartered(charter);
+    return begun;
+  }
+
+  private void refresh() {
+    if (tenure != null) {
+      tenure.refresh();
+    }
+  }
+
+  private void publish(Greeting greeting) {
+    if (!greeting.equals(published.greeting())) {
+      published = new Published(greeting);
+    }
+  }
+
+  private void fail(String reason) {
+    // With no seeds seen, this greeting lets nobody found a cluster with this node.
+    publish(Greeting.unchartered(options.self(), options.layout(), Set.of()));
+    thread.finish(this::leave);
+    listener.failed(new IllegalStateException(reason));
+  }
+
+  private void leave() {
+    publish(published.greeting().leaving());
+    ClusterSystem system = tenure != null ? tenure.system() : firstSystem;
+    if (system != null) {
+      system.leave();
+    }
+  }
+
+  private static String name(Charter charter) {
+    return "%016x".formatted(charter.clusterId());
+  }
+}

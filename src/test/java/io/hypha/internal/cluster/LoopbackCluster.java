@@ -1,0 +1,158 @@
+package io.hypha.internal.cluster;
+
+import static java.util.stream.Collectors.toMap;
+
+import com.typesafe.config.ConfigFactory;
+import io.hypha.internal.link.Address;
+import io.hypha.internal.ring.Layout;
+import io.hypha.internal.ring.NodeId;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.ConnectException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.apache.pekko.actor.ExtendedActorSystem;
+import org.apache.pekko.actor.setup.ActorSystemSetup;
+import org.apache.pekko.actor.typed.ActorSystem;
+import org.apache.pekko.remote.RemoteActorRefProvider;
+import org.apache.pekko.remote.transport.ThrottlerTransportAdapter;
+
+/** Real memberships and actor systems on loopback. Greetings pass in memory. */
+final class LoopbackCluster implements AutoCloseable {
+  static final Layout LAYOUT = new Layout(16, 3, Layout.Strategy.RING, 16);
+
+  private static final String CONFIG =
+      """
+      pekko.cluster.majority-downing.patience = 1s
+      pekko.remote.artery.advanced.test-mode = on
+      """;
+
+  private final Map<Integer, Run> listening = new ConcurrentHashMap<>();
+  private final List<Run> runs = new ArrayList<>();
+
+  /** One run of a node, and all that its listener heard. */
+  final class Run implements Membership.Listener {
+    final NodeInfo info;
+    final Membership membership;
+    final List<Charter> charters = new CopyOnWriteArrayList<>();
+    final List<ActorSystem<?>> systems = new CopyOnWriteArrayList<>();
+    volatile Map<NodeId, Address> directory = Map.of();
+    volatile RuntimeException failure;
+    private volatile boolean isolated;
+    private volatile boolean dead;
+
+    private Run(NodeInfo info, List<Address> seeds) {
+      this.info = info;
+      membership =
+          new Membership(
+              new Membership.Options(
+                  info,
+                  "127.0.0.1",
+                  seeds,
+                  LAYOUT,
+                  ConfigFactory.parseString(CONFIG),
+                  ActorSystemSetup.empty()),
+              this);
+    }
+
+    @Override
+    public void chartered(Charter charter) {
+      charters.add(charter);
+    }
+
+    @Override
+    public void directory(Map<NodeId, Address> peers) {
+      directory = peers;
+    }
+
+    @Override
+    public void joined(ActorSystem<?> system) {
+      systems.add(system);
+    }
+
+    @Override
+    public void failed(RuntimeException reason) {
+      failure = reason;
+    }
+
+    Map<String, Member.State> states() {
+      return membership.members().stream().collect(toMap(m -> m.node().id().name(), Member::state));
+    }
+
+    /** Cuts it off from every other run, or ends that. */
+    void isolate(boolean cut) {
+      isolated = cut;
+      for (Run other : runs) {
+        if (other != this && !other.dead) {
+          blackhole(other.info.address(), cut);
+        }
+      }
+    }
+
+    /** Ends it with no word to its peers. */
+    void kill() {
+      isolate(true);
+      systems.get(systems.size() - 1).terminate();
+      stop();
+    }
+
+    void stop() {
+      membership.close();
+      dead = true;
+      listening.remove(info.address().port(), this);
+    }
+
+    private CompletionStage<byte[]> fetch(Address address) {
+      Run peer = listening.get(address.port());
+      return peer == null || peer.isolated || isolated
+          ? CompletableFuture.failedFuture(new ConnectException("Connection refused"))
+          : CompletableFuture.completedFuture(peer.membership.greeting());
+    }
+
+    @SuppressWarnings("deprecation") // Artery's test mode takes the commands of classic remoting.
+    private void blackhole(Address peer, boolean cut) {
+      var system = (ExtendedActorSystem) systems.get(systems.size() - 1).classicSystem();
+      ((RemoteActorRefProvider) system.provider())
+          .transport()
+          .managementCommand(
+              new ThrottlerTransportAdapter.SetThrottle(
+                  new org.apache.pekko.actor.Address("pekko", "hypha", peer.host(), peer.port()),
+                  ThrottlerTransportAdapter.bothDirection(),
+                  cut
+                      ? ThrottlerTransportAdapter.blackholeThrottleMode()
+                      : ThrottlerTransportAdapter.unthrottledThrottleMode()));
+    }
+  }
+
+  static Address freeAddress() {
+    try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+      return new Address("127.0.0.1", socket.getLocalPort());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  Run start(String id, Address address, List<Address> seeds) {
+    Run run = new Run(new NodeInfo(new NodeId(id), runs.size() + 1, address, "z 1", 1.5), seeds);
+    runs.add(run);
+    listening.put(address.port(), run);
+    run.membership.start(run::fetch);
+    return run;
+  }
+
+  @Override
+  public void close() {
+    List<CompletableFuture<Void>> stops =
+        runs.stream()
+            .map(run -> CompletableFuture.runAsync(run::stop, task -> new Thread(task).start()))
+            .toList();
+    stops.forEach(CompletableFuture::join);
+  }
+}
