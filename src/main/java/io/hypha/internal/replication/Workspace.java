@@ -7,6 +7,7 @@ import io.hypha.internal.store.RangeStore;
 import io.hypha.internal.store.Store;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -33,6 +34,16 @@ final class Workspace implements Keys {
     this.bucket = bucket;
     this.now = now;
     this.version = version;
+  }
+
+  /** Runs an operation. If it throws, what it had changed stays, and must still be replicated. */
+  Outcome run(Operation operation, Consumer<RuntimeException> onBug) {
+    try {
+      return operation.run(this);
+    } catch (RuntimeException bug) {
+      onBug.accept(bug);
+      return Failures.of(!changes.isEmpty(), "the command failed, as the node's log tells");
+    }
   }
 
   /** What has been applied to the data so far. */

@@ -2,6 +2,7 @@ package io.hypha.internal.store;
 
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -38,6 +39,29 @@ public final class RangeStore {
     } else {
       stores.remove(((Change.Clear) change).bucket());
     }
+  }
+
+  /** Adds part of a scan of another copy's bucket, which has {@code total} entries in all. */
+  public void load(BucketId bucket, List<Entry> entries, int total) {
+    if (!entries.isEmpty()) {
+      Store store = open(bucket);
+      store.expect(total);
+      entries.forEach(store::put);
+    }
+  }
+
+  /** Lets the stores shrink again, once the last part is loaded. */
+  public void loaded() {
+    stores.values().forEach(store -> store.expect(0));
+  }
+
+  /** The number of entries in all buckets. */
+  public long size() {
+    return stores.values().stream().mapToLong(Store::size).sum();
+  }
+
+  public long bytes() {
+    return stores.values().stream().mapToLong(Store::bytes).sum();
   }
 
   private Store open(BucketId bucket) {

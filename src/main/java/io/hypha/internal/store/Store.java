@@ -37,6 +37,7 @@ public final class Store {
   private long earliestDeadline = Long.MAX_VALUE;
   private int size;
   private int expiring;
+  private int expected;
   private long entryBytes;
 
   /** The seed is the cluster's, so that keys cannot be chosen in advance to collide. */
@@ -74,7 +75,7 @@ public final class Store {
     }
     count(packed, 1);
     place(slot, hash, packed);
-    if (size > entries.length - (entries.length >> 2)) {
+    if (size > capacity(entries.length)) {
       resize(entries.length << 1);
     }
   }
@@ -94,9 +95,28 @@ public final class Store {
       }
     }
     entries[hole] = null;
-    if (entries.length > MIN_SLOTS && size < entries.length >> 3) {
+    if (entries.length > MIN_SLOTS && Math.max(size, expected) < entries.length >> 3) {
       resize(entries.length >> 1);
     }
+  }
+
+  /**
+   * Makes and keeps room for this many entries. Another store's scan arrives in hash order, which
+   * would crowd into one end of a table that grew as it went.
+   */
+  void expect(int count) {
+    expected = count;
+    int slots = entries.length;
+    while (count > capacity(slots)) {
+      slots <<= 1;
+    }
+    if (slots > entries.length) {
+      resize(slots);
+    }
+  }
+
+  private static int capacity(int slots) {
+    return slots - (slots >> 2);
   }
 
   /**

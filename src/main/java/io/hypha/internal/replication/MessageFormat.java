@@ -1,0 +1,221 @@
+package io.hypha.internal.replication;
+
+import static io.hypha.internal.replication.Fields.ballot;
+import static io.hypha.internal.replication.Fields.bucket;
+import static io.hypha.internal.replication.Fields.position;
+import static io.hypha.internal.replication.Fields.records;
+import static io.hypha.internal.replication.Fields.writeBallot;
+import static io.hypha.internal.replication.Fields.writePosition;
+import static java.util.Objects.requireNonNull;
+
+import io.hypha.internal.link.MessageCodec;
+import io.hypha.internal.link.Wire;
+import io.netty.buffer.ByteBuf;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The binary form of every {@link Message}: a tag, then its components in order. A change here
+ * needs a new version in the links' handshake.
+ */
+public final class MessageFormat implements MessageCodec<Message> {
+  private static final List<Level> LEVELS = List.of(Level.values());
+  private static final List<Standing> STANDINGS = List.of(Standing.values());
+
+  private record Kind<M extends Message>(
+      int tag, Class<M> type, BiConsumer<M, ByteBuf> writer, Function<ByteBuf, M> reader) {
+    void write(Message message, ByteBuf out) {
+      writer.accept(type.cast(message), out.writeByte(tag));
+    }
+  }
+
+  private final Map<Class<?>, Kind<?>> byType = new HashMap<>();
+  private final @Nullable Kind<?>[] byTag = new Kind<?>[256];
+
+  public MessageFormat(Operation.Reader operations) {
+    defineTakeover();
+    defineFeed();
+    defineRouting(operations);
+  }
+
+  @Override
+  public int weight(Message message) {
+    return (int) Math.min(Integer.MAX_VALUE, Weights.of(message));
+  }
+
+  @Override
+  public void write(Message message, ByteBuf out) {
+    requireNonNull(byType.get(message.getClass())).write(message, out);
+  }
+
+  @Override
+  public Message read(ByteBuf in) {
+    int tag = in.readUnsignedByte();
+    Kind<?> kind = byTag[tag];
+    if (kind == null) {
+      throw new IllegalArgumentException("unknown kind of message " + tag);
+    }
+    return kind.reader().apply(in);
+  }
+
+  private void defineTakeover() {
+    define(
+        1,
+        ToReplica.Prepare.class,
+        (m, out) -> writeBallot(out, m.ballot()),
+        in -> new ToReplica.Prepare(ballot(in)));
+    define(
+        2,
+        ToReplica.Promise.class,
+        (m, out) -> writeBallot(out, m.ballot()).writeByte(STANDINGS.indexOf(m.standing())),
+        in -> new ToReplica.Promise(ballot(in), STANDINGS.get(in.readByte())));
+    define(
+        3,
+        ToReplica.Confirm.class,
+        (m, out) -> writePosition(writeBallot(out, m.ballot()), m.position()),
+        in -> new ToReplica.Confirm(ballot(in), position(in)));
+    define(
+        4,
+        ToReplica.Report.class,
+        (m, out) ->
+            Fields.writeRecords(
+                writePosition(writeBallot(out, m.ballot()), m.position()), m.records()),
+        in -> new ToReplica.Report(ballot(in), position(in), records(in)));
+    define(
+        5,
+        ToReplica.Refusal.class,
+        (m, out) -> writeBallot(writeBallot(out, m.ballot()), m.promised()),
+        in -> new ToReplica.Refusal(ballot(in), ballot(in)));
+    define(
+        6,
+        ToReplica.Resignation.class,
+        (m, out) -> writeBallot(out, m.ballot()).writeShort(m.successor()),
+        in -> new ToReplica.Resignation(ballot(in), in.readShort()));
+    define(7, ToReplica.Survey.class, (m, out) -> {}, in -> new ToReplica.Survey());
+    define(
+        8,
+        ToReplica.Testimony.class,
+        (m, out) -> writeBallot(out, m.promised()),
+        in -> new ToReplica.Testimony(ballot(in)));
+  }
+
+  private void defineFeed() {
+    define(
+        16,
+        ToReplica.Append.class,
+        (m, out) -> {
+          Fields.writeRecords(
+              writePosition(writeBallot(out, m.ballot()), m.previous()), m.records());
+          out.writeLong(m.head())
+              .writeLong(m.stable())
+              .writeLong(m.round())
+              .writeBoolean(m.unanimous());
+        },
+        in ->
+            new ToReplica.Append(
+                ballot(in),
+                position(in),
+                records(in),
+                in.readLong(),
+                in.readLong(),
+                in.readLong(),
+                in.readBoolean()));
+    define(
+        17,
+        ToOwner.Ack.class,
+        (m, out) ->
+            writePosition(writeBallot(out, m.ballot()), m.position())
+                .writeLong(m.round())
+                .writeByte(STANDINGS.indexOf(m.standing()))
+                .writeBoolean(m.gap())
+                .writeBoolean(m.leaving()),
+        in ->
+            new ToOwner.Ack(
+                ballot(in),
+                position(in),
+                in.readLong(),
+                STANDINGS.get(in.readByte()),
+                in.readBoolean(),
+                in.readBoolean()));
+    define(
+        18,
+        ToReplica.Chunk.class,
+        (m, out) -> {
+          writeBallot(out, m.ballot()).writeLong(m.copy()).writeInt(m.index());
+          writePosition(out, m.at()).writeLong(m.bucket().value()).writeInt(m.bucketSize());
+          Wire.writeList(out, m.entries(), Fields::writeEntry);
+          out.writeBoolean(m.last());
+        },
+        in ->
+            new ToReplica.Chunk(
+                ballot(in),
+                in.readLong(),
+                in.readInt(),
+                position(in),
+                bucket(in),
+                in.readInt(),
+                Wire.readList(in, Fields::entry),
+                in.readBoolean()));
+    define(
+        19,
+        ToOwner.ChunkAck.class,
+        (m, out) -> writeBallot(out, m.ballot()).writeLong(m.copy()).writeInt(m.index()),
+        in -> new ToOwner.ChunkAck(ballot(in), in.readLong(), in.readInt()));
+  }
+
+  private void defineRouting(Operation.Reader operations) {
+    define(
+        32,
+        ToOwner.Forward.class,
+        (m, out) -> {
+          writeBallot(out, m.ballot()).writeLong(m.id()).writeLong(m.bucket().value());
+          m.operation().writeTo(out);
+          out.writeByte(LEVELS.indexOf(m.level())).writeLong(m.patienceMillis());
+        },
+        in ->
+            new ToOwner.Forward(
+                ballot(in),
+                in.readLong(),
+                bucket(in),
+                operations.read(in),
+                LEVELS.get(in.readByte()),
+                in.readLong()));
+    define(
+        33,
+        Routing.Reply.class,
+        (m, out) -> Fields.writeOutcome(out.writeLong(m.id()), m.outcome()),
+        in -> new Routing.Reply(in.readLong(), Fields.outcome(in)));
+    define(
+        34,
+        Routing.Declined.class,
+        (m, out) -> out.writeLong(m.id()),
+        in -> new Routing.Declined(in.readLong()));
+    define(35, Routing.Seek.class, (m, out) -> {}, in -> new Routing.Seek());
+    define(
+        36,
+        Routing.Owns.class,
+        (m, out) -> writeBallot(out, m.ballot()),
+        in -> new Routing.Owns(ballot(in)));
+    define(
+        37,
+        Routing.Peek.class,
+        (m, out) -> m.operation().writeTo(out.writeLong(m.id()).writeLong(m.bucket().value())),
+        in -> new Routing.Peek(in.readLong(), bucket(in), operations.read(in)));
+    define(
+        38,
+        Routing.Peeked.class,
+        (m, out) -> Fields.writeOutcome(out.writeLong(m.id()), m.outcome()),
+        in -> new Routing.Peeked(in.readLong(), Fields.outcome(in)));
+  }
+
+  private <M extends Message> void define(
+      int tag, Class<M> type, BiConsumer<M, ByteBuf> writer, Function<ByteBuf, M> reader) {
+    Kind<M> kind = new Kind<>(tag, type, writer, reader);
+    byType.put(type, kind);
+    byTag[tag] = kind;
+  }
+}

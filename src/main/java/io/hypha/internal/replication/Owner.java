@@ -1,0 +1,298 @@
+package io.hypha.internal.replication;
+
+import io.hypha.internal.store.Change;
+import java.util.ArrayDeque;
+import java.util.List;
+
+/**
+ * Orders a range's requests under one ballot. It runs each on its own copy, sends the effects to
+ * the replicas, and holds the result until enough of them have what it rests on.
+ *
+ * <p>Its first record is empty, and it serves once a majority has that record. By then the majority
+ * has all that it adopted, under a ballot that outranks every record that it did not.
+ */
+final class Owner {
+  private static final int MAX_UNCOMMITTED = 1 << 14;
+
+  /** More than an earlier owner can have numbered unseen, so that no version is used twice. */
+  private static final long SEQUENCE_GAP = 4L * MAX_UNCOMMITTED;
+
+  private static final int CALLS_PER_RUN = 512;
+
+  private final Site site;
+  private final Peers peers;
+  private final RangeCopy copy;
+  private final Ballot ballot;
+  private final boolean unanimous;
+  private final Progress progress;
+  private final Handover handover;
+  private final HeldReplies forMajority;
+  private final HeldReplies forAll;
+
+  /** The senders' windows bound it. */
+  private final ArrayDeque<Call> calls = new ArrayDeque<>();
+
+  private long committed;
+  private long stable;
+
+  /** The number on the tail of the oldest record that a majority lacks. */
+  private long firstUncommitted;
+
+  private long uncommittedBytes;
+  private long lastRemoval;
+  private long round;
+  private boolean sweepDue;
+  private boolean awake;
+
+  Owner(Site site, Peers peers, RangeCopy copy, Ballot ballot, boolean unanimous) {
+    this.site = site;
+    this.peers = peers;
+    this.copy = copy;
+    this.ballot = ballot;
+    this.unanimous = unanimous;
+    progress = new Progress(peers);
+    handover = new Handover(site, peers, progress);
+    forMajority = new HeldReplies(peers, Level.QUORUM);
+    forAll = new HeldReplies(peers, Level.ALL);
+
+    // The clock only keeps versions from repeating after every copy was lost.
+    Position adopted = copy.position();
+    long skipped = SEQUENCE_GAP * (ballot.counter() - adopted.ballot().counter());
+    long first = Math.max(adopted.sequence() + skipped, site.clocks.wallMillis() * 1_000);
+    firstUncommitted = copy.tail().end();
+    record(first, List.of());
+    peers.linkedReplicas().forEach(this::linkUp);
+    wake();
+  }
+
+  Ballot ballot() {
+    return ballot;
+  }
+
+  boolean isServing() {
+    return committed > 0;
+  }
+
+  boolean canReachMajority(long now) {
+    return progress.hasMajority(feed -> feed.isPromising(now));
+  }
+
+  /** The rank to resign in favour of, now that nothing is left to finish; else none. */
+  int readySuccessor() {
+    return forMajority.isEmpty() && forAll.isEmpty() && committed == head()
+        ? handover.readySuccessor(head())
+        : Peer.NO_RANK;
+  }
+
+  void announceTo(Peer peer) {
+    if (isServing()) {
+      peer.send(new Routing.Owns(ballot));
+    }
+  }
+
+  void linkUp(Peer peer) {
+    if (peer.isReplica()) {
+      progress.feeds().add(new Feed(site, peer, ballot, unanimous, copy));
+      wake();
+    }
+    announceTo(peer);
+  }
+
+  void linkDown(Peer peer) {
+    Feed feed = progress.of(peer);
+    if (feed != null) {
+      feed.close();
+      progress.feeds().remove(feed);
+    }
+  }
+
+  void offer(Peer from, ToOwner message) {
+    if (message instanceof ToOwner.Forward request) {
+      // Giving up a little before the sender does lets it hear that nothing was written.
+      calls.add(new Call(from, request, site.now() + request.patienceMillis() * 9 / 10));
+      wake();
+      return;
+    }
+    Feed feed = progress.of(from);
+    if (feed != null && message instanceof ToOwner.Ack ack) {
+      if (feed.acknowledge(ack) || isWaiting()) {
+        wake();
+      }
+    } else if (feed != null && message instanceof ToOwner.ChunkAck ack) {
+      feed.acknowledge(ack);
+      wake();
+    }
+  }
+
+  void wake() {
+    if (!awake) {
+      awake = true;
+      site.shell.wakeOwner(peers.range());
+    }
+  }
+
+  void tick(long now) {
+    forMajority.expire(now);
+    forAll.expire(now);
+    while (!calls.isEmpty() && calls.element().deadline() <= now) {
+      refuseLate(calls.remove());
+    }
+    handover.tick(now);
+    sweepDue = true;
+    wake();
+  }
+
+  void run() {
+    awake = false;
+    long now = site.now();
+    commit();
+    long before = head();
+    if (isServing() && !handover.isDraining(now)) {
+      serve(now);
+    }
+    for (int i = 0; i < progress.feeds().size(); i++) {
+      progress.feeds().get(i).send(now, stable, round);
+    }
+    if (peers.majority() == 1) {
+      commit();
+      if (before != head() && !calls.isEmpty()) {
+        wake();
+      }
+    }
+  }
+
+  /** Answers every request, as this owner ends. */
+  void end() {
+    commitWhatIsKnown();
+    progress.feeds().forEach(Feed::close);
+    forMajority.abandon(head());
+    forAll.abandon(head());
+    for (Call call = calls.poll(); call != null; call = calls.poll()) {
+      call.decline();
+    }
+  }
+
+  private boolean isWaiting() {
+    return committed < head() || !forMajority.isEmpty() || !forAll.isEmpty() || !calls.isEmpty();
+  }
+
+  private void commit() {
+    boolean wasServing = isServing();
+    commitWhatIsKnown();
+    Tail tail = copy.tail();
+    while (firstUncommitted < tail.end()
+        && tail.get(firstUncommitted).position().sequence() <= committed) {
+      uncommittedBytes -= tail.get(firstUncommitted++).weight();
+    }
+    tail.trim(stable, committed);
+    if (!wasServing && isServing()) {
+      peers.linked().forEach(this::announceTo);
+      announceTo(peers.self());
+    }
+  }
+
+  private void commitWhatIsKnown() {
+    int majority = peers.majority();
+    int all = peers.replicaCount();
+    committed = Math.max(committed, progress.reachedBy(majority, head(), Feed::sequence));
+    stable = Math.max(stable, progress.reachedBy(all, head(), Feed::sequence));
+    if (!forMajority.isEmpty()) {
+      forMajority.release(committed, progress.reachedBy(majority, round, Feed::round));
+    }
+    if (!forAll.isEmpty()) {
+      forAll.release(stable, progress.reachedBy(all, round, Feed::round));
+    }
+  }
+
+  private void serve(long now) {
+    // A write that could not commit soon is kept back: unrun, it can still be refused or resent.
+    boolean mayWrite = progress.hasMajority(Feed::isFollowing);
+    long wallMillis = site.clocks.wallMillis();
+    long nextRound = round + 1;
+    if (sweepDue && mayWrite && hasRoom()) {
+      sweep(wallMillis);
+    }
+    for (int budget = CALLS_PER_RUN; !calls.isEmpty() && hasRoom(); budget--) {
+      Call call = calls.element();
+      if (budget == 0) {
+        wake();
+        return;
+      }
+      if (!call.from().isWritable() || (!mayWrite && call.request().operation().isWrite())) {
+        return;
+      }
+      calls.remove();
+      if (call.deadline() <= now) {
+        refuseLate(call);
+      } else if (call.request().level() == Level.ALL && peers.reachable() < peers.replicaCount()) {
+        call.reply(Failures.notApplied(peers.describeReach() + " and ALL needs every one"));
+      } else {
+        execute(call, wallMillis, nextRound);
+      }
+    }
+  }
+
+  private void execute(Call call, long wallMillis, long nextRound) {
+    Operation operation = call.request().operation();
+    Level level = call.request().level();
+    Workspace workspace =
+        new Workspace(copy.data(), call.request().bucket(), wallMillis, head() + 1);
+    Outcome outcome =
+        workspace.run(operation, cause -> site.shell.operationFailed(peers.range(), cause));
+    boolean changed = !workspace.changes().isEmpty();
+    if (changed) {
+      record(head() + 1, workspace.changes());
+    }
+    boolean wrote = changed && operation.isWrite();
+    boolean ownerRead = level == Level.OWNER && !changed;
+    if ((wrote && level == Level.ONE)
+        || (ownerRead && Math.min(workspace.newestObserved(lastRemoval), head()) <= committed)) {
+      call.reply(outcome);
+      return;
+    }
+    // A new record proves the ballot by committing. Anything else needs a round sent after it ran.
+    boolean needsRound = !changed && !ownerRead;
+    if (needsRound) {
+      round = nextRound;
+    }
+    HeldReplies held = level == Level.ALL ? forAll : forMajority;
+    held.hold(call, outcome, head(), needsRound ? round : 0, wrote);
+  }
+
+  private void sweep(long wallMillis) {
+    List<Change> removals = Expiry.due(copy.data(), wallMillis);
+    sweepDue = removals.size() >= Expiry.BATCH;
+    if (!removals.isEmpty()) {
+      removals.forEach(copy.data()::apply);
+      record(head() + 1, removals);
+    }
+    if (sweepDue) {
+      wake();
+    }
+  }
+
+  /** Numbers changes that are already applied to the owner's data. */
+  private void record(long sequence, List<Change> changes) {
+    LogRecord record = new LogRecord(new Position(ballot, sequence), changes);
+    copy.tail().add(record);
+    uncommittedBytes += record.weight();
+    for (int i = 0; i < changes.size(); i++) {
+      if (!(changes.get(i) instanceof Change.Put)) {
+        lastRemoval = sequence;
+      }
+    }
+  }
+
+  private boolean hasRoom() {
+    return uncommittedBytes < site.limits.windowBytes()
+        && copy.tail().end() - firstUncommitted < MAX_UNCOMMITTED;
+  }
+
+  private void refuseLate(Call call) {
+    call.reply(Failures.notApplied(peers.describeReach() + ", and too few of them keep up"));
+  }
+
+  private long head() {
+    return copy.position().sequence();
+  }
+}

@@ -1,0 +1,160 @@
+package io.hypha.internal.replication;
+
+import static java.util.Objects.requireNonNull;
+
+import io.hypha.internal.link.Link;
+import io.hypha.internal.link.LinkListener;
+import io.hypha.internal.ring.NodeId;
+import io.hypha.internal.ring.RangeId;
+import io.hypha.internal.store.BucketId;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.random.RandomGenerator;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The replication protocol for the ranges of one event loop. It has no thread, clock or socket of
+ * its own, so a node and the simulator run it alike. Call it from one thread.
+ */
+public final class Ranges implements LinkListener<Message> {
+  /** How often to call {@link #tick}. */
+  public static final Duration TICK = Duration.ofMillis(50);
+
+  private static final String CLOSED = "the node has stopped";
+
+  private final Site site;
+  private final long timeoutMillis;
+  private final List<Range> all = new ArrayList<>();
+  private final @Nullable Range[] byIndex;
+  private boolean closed;
+
+  public Ranges(
+      Seat seat,
+      List<RangeId> ids,
+      Limits limits,
+      Clocks clocks,
+      RandomGenerator random,
+      Shell shell) {
+    site = new Site(clocks, random, limits, shell, ids.size());
+    timeoutMillis = limits.requestTimeout().toMillis();
+    byIndex = new Range[seat.ring().rangeCount()];
+    for (RangeId id : ids) {
+      Range range = new Range(site, id, seat);
+      all.add(range);
+      byIndex[id.index()] = range;
+    }
+  }
+
+  /** As {@link Gateway#submit}. */
+  public void submit(
+      BucketId bucket, RangeId range, Operation operation, Level level, Consumer<Outcome> done) {
+    if (closed) {
+      done.accept(Failures.notApplied(CLOSED));
+    } else if (!site.backlog.hasRoom()) {
+      done.accept(Failures.notApplied("this node has too many requests waiting"));
+    } else {
+      Request request = new Request(bucket, operation, level, site.now() + timeoutMillis, done);
+      site.backlog.take(request.weight());
+      range(range).submit(request);
+    }
+  }
+
+  /** A bucket actor's turn: runs the requests that wait, and answers those that are safe. */
+  public void runOwner(RangeId range) {
+    Replica replica = range(range).replica();
+    if (replica != null) {
+      replica.runOwner();
+    }
+  }
+
+  /** A replica actor's turn: takes the messages that wait, and acknowledges them together. */
+  public void runReplica(RangeId range) {
+    Replica replica = range(range).replica();
+    if (replica != null) {
+      replica.run();
+    }
+  }
+
+  public void tick() {
+    long now = site.now();
+    all.forEach(range -> range.tick(now));
+  }
+
+  /** Begins to hand over every range that this node owns. It goes on voting and routing. */
+  public void leave() {
+    site.leave();
+  }
+
+  /** Answers every request that waits, and refuses later ones. */
+  public void close() {
+    closed = true;
+    all.forEach(range -> range.abandon(CLOSED));
+  }
+
+  public Census census() {
+    long keys = 0;
+    long bytes = site.tails.used();
+    int held = 0;
+    int owned = 0;
+    int catchingUp = 0;
+    boolean voting = true;
+    Map<RangeId, NodeId> owners = new HashMap<>();
+    for (Range range : all) {
+      NodeId owner = range.knownOwner();
+      if (owner != null) {
+        owners.put(range.id(), owner);
+      }
+      Replica replica = range.replica();
+      if (replica != null) {
+        keys += replica.copy().data().size();
+        bytes += replica.copy().data().bytes();
+        held++;
+        owned += replica.owner() == null ? 0 : 1;
+        catchingUp += replica.isCatchingUp() ? 1 : 0;
+        voting &= replica.votes();
+      }
+    }
+    boolean settled = voting && owners.size() == all.size();
+    return new Census(
+        keys, bytes, held, owned, catchingUp, owners, settled, site.backlog.used() == 0);
+  }
+
+  @Override
+  public void up(Link<Message> link) {
+    carriedBy(link).forEach(range -> range.up(link));
+  }
+
+  @Override
+  public void received(Link<Message> link, RangeId range, Message message) {
+    range(range).received(link, message);
+  }
+
+  @Override
+  public void writable(Link<Message> link) {
+    // From a random start, or the first ranges would take all the room every time.
+    List<Range> carried = carriedBy(link);
+    Collections.rotate(carried, site.random.nextInt(carried.size() + 1));
+    carried.forEach(Range::writable);
+  }
+
+  @Override
+  public void down(Link<Message> link) {
+    carriedBy(link).forEach(range -> range.down(link));
+  }
+
+  Range range(RangeId id) {
+    return requireNonNull(byIndex[id.index()]);
+  }
+
+  private List<Range> carriedBy(Link<Message> link) {
+    return all.stream()
+        .filter(range -> link.carries(range.id()))
+        .collect(Collectors.toCollection(ArrayList::new));
+  }
+}

@@ -1,0 +1,288 @@
+package io.hypha.internal.replication;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayDeque;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * This node's copy of a range, and its part in choosing the owner.
+ *
+ * <p>A replica has at most one role, and {@link #vacate} ends whichever it has:
+ *
+ * <pre>
+ * none      → follower   an append under a ballot that it honours
+ * none      → candidate  its turn has come, or it was named as successor
+ * candidate → owner      a quorum confirmed, and it has the best copy
+ * any       → none       a higher ballot, silence, a lost link or a resignation
+ * </pre>
+ */
+final class Replica {
+  /** Between one replica's turn to stand and the next's. */
+  private static final long TURN_MILLIS = 150;
+
+  /** At a start, how long the others wait for the preferred owner. */
+  private static final long START_GRACE_MILLIS = 1_000;
+
+  private record Inbound(Peer from, ToReplica message) {}
+
+  private final Site site;
+  private final Peers peers;
+  private final long epoch;
+  private final Voter voter;
+  private final RangeCopy copy;
+
+  /** Holds at most what the links deliver in one turn of the event loop. */
+  private final ArrayDeque<Inbound> inbox = new ArrayDeque<>();
+
+  private @Nullable Follower follower;
+  private @Nullable Candidacy candidacy;
+  private @Nullable Owner owner;
+
+  /** When the first replica in line may stand. */
+  private long vacantFrom;
+
+  private long highestCounter;
+  private long surveyAt;
+
+  Replica(Site site, Peers peers, long epoch, long seed, boolean founder) {
+    this.site = site;
+    this.peers = peers;
+    this.epoch = epoch;
+    voter = new Voter(peers, founder);
+    copy = new RangeCopy(site, seed, Position.START);
+    surveyAt = site.now();
+    vacantFrom = site.now() + (peers.self().rank() == 0 ? 0 : START_GRACE_MILLIS);
+  }
+
+  RangeCopy copy() {
+    return copy;
+  }
+
+  @Nullable Owner owner() {
+    return owner;
+  }
+
+  boolean votes() {
+    return voter.votes();
+  }
+
+  boolean isCatchingUp() {
+    return !votes() || (follower != null && follower.isCopying());
+  }
+
+  void offer(Peer from, ToReplica message) {
+    if (inbox.isEmpty()) {
+      site.shell.wakeReplica(peers.range());
+    }
+    inbox.add(new Inbound(from, message));
+  }
+
+  void run() {
+    for (Inbound next = inbox.poll(); next != null; next = inbox.poll()) {
+      if (next.from().isOpen()) {
+        handle(next.from(), next.message());
+      }
+    }
+    if (follower != null) {
+      follower.acknowledge();
+    }
+  }
+
+  void runOwner() {
+    if (owner != null) {
+      owner.run();
+      int successor = owner.readySuccessor();
+      if (successor != Peer.NO_RANK) {
+        resign(owner, successor);
+      }
+    }
+  }
+
+  void linkUp(Peer peer) {
+    vacantFrom = Math.max(vacantFrom, site.now());
+    voter.survey();
+    if (owner != null) {
+      owner.linkUp(peer);
+    }
+  }
+
+  void linkDown(Peer peer) {
+    if (owner != null) {
+      owner.linkDown(peer);
+    } else if (candidacy != null && candidacy.restsOn(peer)) {
+      vacate(0);
+    }
+    review(site.now());
+  }
+
+  void tick(long now) {
+    if (now >= surveyAt) {
+      surveyAt = now + TURN_MILLIS;
+      voter.survey();
+    }
+    if (candidacy != null) {
+      settle(candidacy, candidacy.canvass(now));
+    } else if (owner != null) {
+      owner.tick(now);
+    }
+    review(now);
+  }
+
+  /** Ends a role that has lost its footing, and stands for a vacant range when its turn comes. */
+  private void review(long now) {
+    if (owner != null && !owner.canReachMajority(now)) {
+      resign(owner, ToReplica.Resignation.ANYONE);
+    } else if (follower != null && follower.hasLostOwner(now)) {
+      vacate(0);
+    }
+    if (owner == null && follower == null && candidacy == null && isItsTurn()) {
+      stand();
+    }
+  }
+
+  /** Voters go first, by rank. One that lost its memory can only matter when all are back. */
+  private boolean isItsTurn() {
+    long ahead =
+        peers.linkedReplicas().stream().filter(peer -> peer.rank() < peers.self().rank()).count();
+    long turn = votes() ? ahead : ahead + peers.replicaCount();
+    return !site.isLeaving()
+        && peers.reachable() >= (votes() ? peers.majority() : peers.replicaCount())
+        && site.now() >= vacantFrom + turn * TURN_MILLIS;
+  }
+
+  private void stand() {
+    highestCounter = Math.max(highestCounter, voter.promised().counter()) + 1;
+    Ballot ballot = new Ballot(epoch, highestCounter, peers.self().rank());
+    long now = site.now();
+    candidacy = new Candidacy(ballot, peers, voter, copy, now + site.limits.heartbeatMillis() * 2);
+    settle(candidacy, candidacy.canvass(now));
+  }
+
+  private void settle(Candidacy attempt, Candidacy.Verdict verdict) {
+    if (verdict instanceof Candidacy.Verdict.Won won) {
+      candidacy = null;
+      voter.won();
+      owner = new Owner(site, peers, copy, attempt.ballot(), won.unanimous());
+      site.shell.tookOver(peers.range(), won.possibleLoss());
+    } else if (verdict instanceof Candidacy.Verdict.Lost) {
+      vacate(TURN_MILLIS + site.random.nextLong(2 * TURN_MILLIS));
+    }
+  }
+
+  private void handle(Peer from, ToReplica message) {
+    if (message instanceof ToReplica.Append append) {
+      if (follow(from, append.ballot())) {
+        requireNonNull(follower).append(append);
+      }
+    } else if (message instanceof ToReplica.Chunk chunk) {
+      if (follow(from, chunk.ballot())) {
+        requireNonNull(follower).load(chunk);
+      }
+    } else if (message instanceof ToReplica.Prepare prepare) {
+      onPrepare(from, prepare.ballot());
+    } else if (message instanceof ToReplica.Confirm confirm) {
+      onConfirm(from, confirm);
+    } else if (message instanceof ToReplica.Promise promise && candidacy != null) {
+      settle(candidacy, candidacy.promised(from, promise));
+    } else if (message instanceof ToReplica.Report report && candidacy != null) {
+      settle(candidacy, candidacy.reported(from, report));
+    } else if (message instanceof ToReplica.Refusal refusal) {
+      onRefusal(refusal);
+    } else if (message instanceof ToReplica.Resignation resignation) {
+      onResignation(from, resignation);
+    } else if (message instanceof ToReplica.Survey && votes()) {
+      from.send(new ToReplica.Testimony(voter.promised()));
+    } else if (message instanceof ToReplica.Testimony testimony) {
+      voter.hear(from, testimony.promised());
+    }
+  }
+
+  private boolean follow(Peer from, Ballot ballot) {
+    if (!voter.honour(ballot)) {
+      from.send(new ToReplica.Refusal(ballot, voter.promised()));
+      return false;
+    }
+    if (follower == null || !follower.follows(from, ballot)) {
+      vacate(0);
+      follower = new Follower(site, from, ballot, voter, copy);
+    }
+    return true;
+  }
+
+  private void onPrepare(Peer from, Ballot ballot) {
+    // Of two rivals with one counter the lower rank goes on, or each would yield to the other.
+    boolean outranked =
+        candidacy != null
+            && !candidacy.ballot().isBelow(ballot)
+            && !ballot.isBelow(candidacy.ballot())
+            && peers.self().rank() < from.rank();
+    if (owner != null || follower != null || outranked) {
+      return;
+    }
+    if (voter.promise(ballot, from)) {
+      vacate(site.limits.heartbeatMillis());
+      from.send(new ToReplica.Promise(ballot, voter.standing()));
+    } else {
+      from.send(new ToReplica.Refusal(ballot, voter.promised()));
+    }
+  }
+
+  private void onConfirm(Peer from, ToReplica.Confirm confirm) {
+    if (!voter.hasPromised(confirm.ballot(), from)) {
+      from.send(new ToReplica.Refusal(confirm.ballot(), voter.promised()));
+      return;
+    }
+    long next = copy.tail().after(confirm.position());
+    List<LogRecord> lacking =
+        next == Tail.NOT_FOUND ? List.of() : copy.tail().from(next, site.limits.windowBytes());
+    from.send(new ToReplica.Report(confirm.ballot(), copy.position(), lacking));
+  }
+
+  private void onRefusal(ToReplica.Refusal refusal) {
+    highestCounter = Math.max(highestCounter, refusal.promised().counter());
+    if (owner != null && owner.ballot().equals(refusal.ballot())) {
+      resign(owner, ToReplica.Resignation.ANYONE);
+    } else if (candidacy != null && candidacy.ballot().equals(refusal.ballot())) {
+      vacate(site.random.nextLong(TURN_MILLIS));
+    }
+  }
+
+  private void onResignation(Peer from, ToReplica.Resignation resignation) {
+    Ballot ballot = resignation.ballot();
+    if (follower == null ? !voter.hasPromised(ballot, from) : !follower.follows(from, ballot)) {
+      return;
+    }
+    vacateFor(resignation.successor());
+    if (resignation.successor() == peers.self().rank()) {
+      stand();
+    }
+  }
+
+  private void resign(Owner resigning, int successor) {
+    var resignation = new ToReplica.Resignation(resigning.ballot(), successor);
+    peers.linkedReplicas().forEach(peer -> peer.send(resignation));
+    vacateFor(successor);
+  }
+
+  private void vacateFor(int successor) {
+    vacate(successor == ToReplica.Resignation.ANYONE ? 0 : site.limits.heartbeatMillis());
+  }
+
+  /** Ends the present role, and lets some time pass before this replica stands. */
+  private void vacate(long waitMillis) {
+    vacantFrom = site.now() + waitMillis;
+    candidacy = null;
+    if (follower != null) {
+      follower.dropStaged();
+      follower = null;
+    }
+    // Cleared first: the answers that it gives as it ends may bring new requests.
+    Owner deposed = owner;
+    owner = null;
+    if (deposed != null) {
+      deposed.end();
+    }
+  }
+}

@@ -1,0 +1,182 @@
+package io.hypha.internal.replication;
+
+import static java.util.Objects.requireNonNull;
+
+import io.hypha.internal.ring.NodeId;
+import java.util.ArrayDeque;
+import java.util.Objects;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes this node's requests for one range to its owner, in order, and holds them while there is
+ * none. A write is sent again only if an owner declined it.
+ *
+ * <p>Requests go to one owner at a time. The next gets none until the last has answered or declined
+ * all of its own, so a failover does not reorder them. A client's callback may submit again, so
+ * every method takes a request out of its queues before finishing it.
+ */
+final class Router {
+  private static final int MAX_IN_FLIGHT = 1024;
+
+  private record Route(Peer owner, Ballot ballot) {}
+
+  private final Site site;
+  private final Peers peers;
+  private final ArrayDeque<Request> waiting = new ArrayDeque<>();
+  private final Numbered<Request> inFlight = new Numbered<>();
+  private final TreeMap<Long, Request> returned = new TreeMap<>();
+  private long bytesInFlight;
+
+  private @Nullable Route known;
+
+  /** Where the requests in flight went. */
+  private @Nullable Route taken;
+
+  private long seekAt;
+
+  Router(Site site, Peers peers) {
+    this.site = site;
+    this.peers = peers;
+    seekAt = site.now();
+  }
+
+  @Nullable NodeId owner() {
+    return known == null ? null : known.owner().id();
+  }
+
+  void submit(Request request) {
+    waiting.add(request);
+    dispatch();
+  }
+
+  void announced(Peer owner, Ballot ballot) {
+    if (known == null || known.ballot().isBelow(ballot)) {
+      known = new Route(owner, ballot);
+      dispatch();
+    }
+  }
+
+  void replied(long id, Outcome outcome) {
+    Request request = land(id);
+    if (request != null) {
+      request.finish(site, outcome);
+      dispatch();
+    }
+  }
+
+  void declined(long id) {
+    Request request = land(id);
+    if (request != null) {
+      returned.put(id, request);
+      if (Objects.equals(known, taken)) {
+        known = null;
+      }
+      dispatch();
+    }
+  }
+
+  void linkDown(Peer peer) {
+    if (known != null && known.owner().equals(peer)) {
+      known = null;
+    }
+    if (taken == null || !taken.owner().equals(peer)) {
+      return;
+    }
+    for (long id = inFlight.first(), end = inFlight.end(); id < end; id++) {
+      Request request = land(id);
+      if (request != null && request.operation().isWrite()) {
+        String why = "the link to " + peer.id() + ", owner of " + peers.range() + ", broke";
+        request.finish(site, Failures.of(true, why));
+      } else if (request != null) {
+        returned.put(id, request);
+      }
+    }
+    dispatch();
+  }
+
+  void tick(long now) {
+    while (!inFlight.isEmpty() && inFlight.get(inFlight.first()).deadline() <= now) {
+      Request request = requireNonNull(land(inFlight.first()));
+      String why = "the owner of " + peers.range() + " did not answer in time";
+      request.finish(site, Failures.of(request.operation().isWrite(), why));
+    }
+    dispatch();
+    while (!waiting.isEmpty() && waiting.element().deadline() <= now) {
+      waiting.remove().finish(site, Failures.notApplied(whyStuck()));
+    }
+    // An owner announces itself unasked, so this only makes up for an announcement that was missed.
+    if (now >= seekAt && (known == null || !waiting.isEmpty())) {
+      seekAt = now + site.limits.heartbeatMillis();
+      peers.linkedReplicas().forEach(peer -> peer.send(new Routing.Seek()));
+      peers.self().send(new Routing.Seek());
+    }
+  }
+
+  /** Answers every request, as the node closes. */
+  void abandon(String why) {
+    known = null;
+    while (!inFlight.isEmpty()) {
+      Request request = requireNonNull(land(inFlight.first()));
+      request.finish(site, Failures.of(request.operation().isWrite(), why));
+    }
+    requeue();
+    for (Request request = waiting.poll(); request != null; request = waiting.poll()) {
+      request.finish(site, Failures.notApplied(why));
+    }
+  }
+
+  /** Sends what may be sent now. */
+  void dispatch() {
+    requeue();
+    while (!waiting.isEmpty() && known != null && isOpen(known)) {
+      taken = known;
+      Request request = waiting.remove();
+      long id = inFlight.add(request);
+      bytesInFlight += request.weight();
+      known
+          .owner()
+          .send(
+              new ToOwner.Forward(
+                  known.ballot(),
+                  id,
+                  request.bucket(),
+                  request.operation(),
+                  request.level(),
+                  request.deadline() - site.now()));
+    }
+  }
+
+  private void requeue() {
+    if (!returned.isEmpty() && inFlight.isEmpty()) {
+      returned.descendingMap().values().forEach(waiting::addFirst);
+      returned.clear();
+    }
+  }
+
+  private boolean isOpen(Route route) {
+    return route.owner().isWritable()
+        && (inFlight.isEmpty()
+            || (route.equals(taken)
+                && returned.isEmpty()
+                && bytesInFlight < site.limits.windowBytes()
+                && inFlight.end() - inFlight.first() < MAX_IN_FLIGHT));
+  }
+
+  private @Nullable Request land(long id) {
+    Request request = inFlight.remove(id);
+    if (request != null) {
+      bytesInFlight -= request.weight();
+    }
+    return request;
+  }
+
+  private String whyStuck() {
+    if (peers.reachable() < peers.majority()) {
+      return peers.describeReach() + " and an owner needs " + peers.majority();
+    }
+    return known == null
+        ? peers.describeReach() + " but no owner in reach; too few may have their data"
+        : "the owner of " + peers.range() + " is not keeping up";
+  }
+}

@@ -1,0 +1,48 @@
+package io.hypha.internal.replication;
+
+import java.util.random.RandomGenerator;
+
+/** What the ranges of one event loop have in common. */
+final class Site {
+  private static final int CONCURRENT_COPIES = 4;
+
+  final Clocks clocks;
+  final RandomGenerator random;
+  final Limits limits;
+  final Shell shell;
+  final Allowance tails;
+  final Allowance backlog;
+  final Allowance copies = new Allowance(CONCURRENT_COPIES);
+
+  /** What each range's tail may keep even while {@link #tails} has no room. */
+  final long tailShare;
+
+  private long lastCopy;
+  private boolean leaving;
+
+  Site(Clocks clocks, RandomGenerator random, Limits limits, Shell shell, int rangeCount) {
+    this.clocks = clocks;
+    this.random = random;
+    this.limits = limits;
+    this.shell = shell;
+    tails = new Allowance(limits.tailBytes());
+    backlog = new Allowance(limits.backlogBytes());
+    tailShare = limits.tailBytes() / Math.max(1, rangeCount);
+  }
+
+  long now() {
+    return clocks.elapsedMillis();
+  }
+
+  long nextCopy() {
+    return ++lastCopy;
+  }
+
+  void leave() {
+    leaving = true;
+  }
+
+  boolean isLeaving() {
+    return leaving;
+  }
+}
