@@ -31,6 +31,12 @@ public interface Node extends AutoCloseable {
    */
   CompletionStage<Void> ready();
 
+  /**
+   * Completes once the node is closed. Fails if it gives up first, as when another node has taken
+   * its id; it then serves nothing, and should be closed.
+   */
+  CompletionStage<Void> ended();
+
   /** Empty until the node has found its cluster. */
   Optional<Ring> ring();
 

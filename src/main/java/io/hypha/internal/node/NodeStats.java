@@ -1,5 +1,8 @@
 package io.hypha.internal.node;
 
+import io.hypha.internal.replication.actors.LoopReport;
+import java.util.List;
+
 /**
  * What this node holds and does now.
  *
@@ -20,4 +23,17 @@ public record NodeStats(
     int rangesCatchingUp,
     int bucketActors,
     long takeovers,
-    long possibleLosses) {}
+    long possibleLosses) {
+
+  static NodeStats of(List<LoopReport> loops) {
+    return new NodeStats(
+        loops.stream().mapToLong(loop -> loop.census().keys()).sum(),
+        loops.stream().mapToLong(loop -> loop.census().bytes()).sum(),
+        loops.stream().mapToInt(loop -> loop.census().held()).sum(),
+        loops.stream().mapToInt(loop -> loop.census().owned()).sum(),
+        loops.stream().mapToInt(loop -> loop.census().catchingUp()).sum(),
+        loops.stream().mapToInt(LoopReport::entities).sum(),
+        loops.stream().mapToLong(LoopReport::takeovers).sum(),
+        loops.stream().mapToLong(LoopReport::possibleLosses).sum());
+  }
+}

@@ -52,7 +52,7 @@ final class Handover {
         : Peer.NO_RANK;
   }
 
-  private @Nullable Feed best() {
+  @Nullable Feed best() {
     Feed best = null;
     int toBeat = site.isLeaving() ? Integer.MAX_VALUE : peers.self().rank();
     for (Feed feed : progress.feeds()) {

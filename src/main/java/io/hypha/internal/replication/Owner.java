@@ -77,6 +77,10 @@ final class Owner {
     return progress.hasMajority(feed -> feed.isPromising(now));
   }
 
+  boolean hasSuccessor() {
+    return handover.best() != null;
+  }
+
   /** The rank to resign in favour of, now that nothing is left to finish; else none. */
   int readySuccessor() {
     return forMajority.isEmpty() && forAll.isEmpty() && committed == head()
@@ -104,6 +108,7 @@ final class Owner {
       feed.close();
       progress.feeds().remove(feed);
     }
+    wake();
   }
 
   void offer(Peer from, ToOwner message) {

@@ -42,7 +42,7 @@ final class Peer {
     }
   }
 
-  /** False while sending more would only pile it up in memory. */
+  /** False while sending more would only pile it up in memory, or the link is winding down. */
   boolean isWritable() {
     return !open || writable.getAsBoolean();
   }

@@ -70,7 +70,11 @@ final class Peers {
   Peer add(Link<Message> link) {
     NodeId id = link.peer();
     Peer peer =
-        new Peer(id, replicas.indexOf(id), message -> link.send(range, message), link::isWritable);
+        new Peer(
+            id,
+            replicas.indexOf(id),
+            message -> link.send(range, message),
+            () -> link.isWritable() && !link.isLeaving());
     linked.put(id, peer);
     index();
     return peer;

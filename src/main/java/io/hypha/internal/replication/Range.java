@@ -12,14 +12,16 @@ final class Range {
   private final ReplicaReads replicaReads;
   private final @Nullable Replica replica;
 
-  Range(Site site, RangeId id, Seat seat) {
-    peers = new Peers(id, seat.ring().replicasOf(id), seat.self(), this::receivedFromSelf);
+  Range(Site site, RangeId id, Assignment assignment) {
+    peers =
+        new Peers(id, assignment.ring().replicasOf(id), assignment.self(), this::receivedFromSelf);
     router = new Router(site, peers);
     replica =
         peers.self().isReplica()
-            ? new Replica(site, peers, seat.ring().epoch(), seat.hashSeed(), seat.founder())
+            ? new Replica(
+                site, peers, assignment.ring().epoch(), assignment.hashSeed(), assignment.founder())
             : null;
-    replicaReads = new ReplicaReads(site, peers, replica, seat.near());
+    replicaReads = new ReplicaReads(site, peers, replica, assignment.near());
   }
 
   RangeId id() {

@@ -35,7 +35,7 @@ public final class Ranges implements LinkListener<Message> {
   private boolean closed;
 
   public Ranges(
-      Seat seat,
+      Assignment assignment,
       List<RangeId> ids,
       Limits limits,
       Clocks clocks,
@@ -43,9 +43,9 @@ public final class Ranges implements LinkListener<Message> {
       Shell shell) {
     site = new Site(clocks, random, limits, shell, ids.size());
     timeoutMillis = limits.requestTimeout().toMillis();
-    byIndex = new Range[seat.ring().rangeCount()];
+    byIndex = new Range[assignment.ring().rangeCount()];
     for (RangeId id : ids) {
-      Range range = new Range(site, id, seat);
+      Range range = new Range(site, id, assignment);
       all.add(range);
       byIndex[id.index()] = range;
     }
@@ -102,6 +102,7 @@ public final class Ranges implements LinkListener<Message> {
     long bytes = site.tails.used();
     int held = 0;
     int owned = 0;
+    int handingOver = 0;
     int catchingUp = 0;
     boolean voting = true;
     Map<RangeId, NodeId> owners = new HashMap<>();
@@ -115,14 +116,24 @@ public final class Ranges implements LinkListener<Message> {
         keys += replica.copy().data().size();
         bytes += replica.copy().data().bytes();
         held++;
-        owned += replica.owner() == null ? 0 : 1;
+        Owner local = replica.owner();
+        owned += local == null ? 0 : 1;
+        handingOver += local != null && local.hasSuccessor() ? 1 : 0;
         catchingUp += replica.isCatchingUp() ? 1 : 0;
         voting &= replica.votes();
       }
     }
     boolean settled = voting && owners.size() == all.size();
     return new Census(
-        keys, bytes, held, owned, catchingUp, owners, settled, site.backlog.used() == 0);
+        keys,
+        bytes,
+        held,
+        owned,
+        handingOver,
+        catchingUp,
+        owners,
+        settled,
+        site.backlog.used() == 0);
   }
 
   @Override

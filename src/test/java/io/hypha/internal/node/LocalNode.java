@@ -124,6 +124,11 @@ public final class LocalNode implements Node {
   }
 
   @Override
+  public CompletionStage<Void> ended() {
+    return new CompletableFuture<>();
+  }
+
+  @Override
   public CompletionStage<Void> ready() {
     return CompletableFuture.completedFuture(null);
   }

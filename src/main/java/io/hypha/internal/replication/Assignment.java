@@ -11,4 +11,5 @@ import java.util.Set;
  * @param founder whether this run of the node founded the cluster. Any other has lost its memory.
  * @param near the nodes to read from first
  */
-public record Seat(NodeId self, Ring ring, long hashSeed, boolean founder, Set<NodeId> near) {}
+public record Assignment(
+    NodeId self, Ring ring, long hashSeed, boolean founder, Set<NodeId> near) {}
