@@ -4,7 +4,6 @@ import static java.util.stream.Collectors.toMap;
 
 import com.typesafe.config.ConfigFactory;
 import io.hypha.internal.link.Address;
-import io.hypha.internal.ring.Layout;
 import io.hypha.internal.ring.NodeId;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -26,8 +25,6 @@ import org.apache.pekko.remote.transport.ThrottlerTransportAdapter;
 
 /** Real memberships and actor systems on loopback. Greetings pass in memory. */
 final class LoopbackCluster implements AutoCloseable {
-  static final Layout LAYOUT = new Layout(16, 3, Layout.Strategy.RING, 16);
-
   private static final String CONFIG =
       """
       pekko.cluster.majority-downing.patience = 1s
@@ -56,7 +53,7 @@ final class LoopbackCluster implements AutoCloseable {
                   info,
                   "127.0.0.1",
                   seeds,
-                  LAYOUT,
+                  Runs.LAYOUT,
                   ConfigFactory.parseString(CONFIG),
                   ActorSystemSetup.empty()),
               this);

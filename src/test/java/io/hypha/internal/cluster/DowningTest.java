@@ -1,0 +1,90 @@
+package io.hypha.internal.cluster;
+
+import static io.hypha.internal.cluster.Runs.A;
+import static io.hypha.internal.cluster.Runs.B;
+import static io.hypha.internal.cluster.Runs.C;
+import static io.hypha.internal.cluster.Runs.alive;
+import static io.hypha.internal.cluster.Runs.charter;
+import static io.hypha.internal.cluster.Runs.greeting;
+import static io.hypha.internal.cluster.Runs.moved;
+import static io.hypha.internal.cluster.Runs.restarted;
+import static io.hypha.internal.cluster.Runs.round;
+import static io.hypha.internal.cluster.Runs.run;
+import static io.hypha.internal.cluster.Runs.second;
+import static io.hypha.internal.cluster.Runs.suspect;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class DowningTest {
+  private final Downing downing = new Downing(Duration.ofSeconds(20));
+
+  @Test
+  void majorityRemovesAMemberOnlyAfterUnbrokenSilence() {
+    Greeting cutOff = greeting(A, alive(A), alive(B), suspect(C));
+
+    assertThat(at(0, cutOff, greeting(B))).isEmpty();
+    assertThat(at(10, greeting(A, alive(A), alive(B), alive(C)))).isEmpty();
+    assertThat(at(11, cutOff, greeting(B))).isEmpty();
+    assertThat(at(30, cutOff, greeting(B))).isEmpty();
+    assertThat(at(31, cutOff, greeting(B))).containsExactly(suspect(C));
+  }
+
+  @Test
+  void minorityRemovesNobodyHoweverManyOtherNodesItHas() {
+    NodeInfo x = run("x", 8);
+    NodeInfo y = run("y", 9);
+    Greeting own = greeting(A, alive(A), suspect(B), suspect(C), alive(x), alive(y));
+
+    assertThat(at(0, own, greeting(x), greeting(y))).isEmpty();
+    assertThat(at(3600, own, greeting(x), greeting(y))).isEmpty();
+  }
+
+  @Test
+  void healingPartitionDoesNotTurnAMinorityIntoAMajority() {
+    Greeting alone = greeting(A, alive(A), suspect(B), suspect(C));
+
+    assertThat(at(0, alone)).isEmpty();
+    assertThat(at(60, alone, greeting(B), greeting(C))).isEmpty();
+    assertThat(at(65, alone, greeting(B), greeting(C))).isEmpty();
+    assertThat(at(66, greeting(A, alive(A), alive(B), suspect(C)), greeting(B))).isEmpty();
+  }
+
+  @Test
+  void returningFounderProvesItsOldRunGoneAndRestoresTheMajority() {
+    Greeting own = greeting(A, alive(A), suspect(B), suspect(C));
+
+    assertThat(at(0, own)).isEmpty();
+    assertThat(at(60, own, greeting(restarted(B)))).containsExactly(suspect(B));
+    assertThat(at(62, own, greeting(moved(B, 9)))).containsExactly(suspect(B), suspect(C));
+  }
+
+  @Test
+  void ofTwoFoundersOnlyTheFirstRemovesTheOther() {
+    Charter pair = charter(7, A, B);
+
+    assertThat(afterAMinute(greeting(pair, A, alive(A), suspect(B)))).containsExactly(suspect(B));
+    assertThat(afterAMinute(greeting(pair, B, suspect(A), alive(B)))).isEmpty();
+  }
+
+  @Test
+  void laterFounderGivesTheFirstItsTurn() {
+    Greeting own = greeting(B, suspect(A), alive(B), alive(C));
+
+    assertThat(at(0, own, greeting(C))).isEmpty();
+    assertThat(at(21, own, greeting(C))).isEmpty();
+    assertThat(at(22, own, greeting(C))).containsExactly(suspect(A));
+  }
+
+  private List<Seat> afterAMinute(Greeting own) {
+    at(0, own);
+    return at(60, own);
+  }
+
+  private List<Seat> at(int second, Greeting own, Greeting... peers) {
+    Charter charter = own.charter().orElseThrow();
+    return downing.decide(new Downing.Evidence(charter, own, round(peers)), second(second));
+  }
+}

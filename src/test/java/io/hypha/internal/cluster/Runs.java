@@ -1,0 +1,76 @@
+package io.hypha.internal.cluster;
+
+import static java.util.stream.Collectors.toMap;
+
+import io.hypha.internal.link.Address;
+import io.hypha.internal.ring.Layout;
+import io.hypha.internal.ring.NodeId;
+import io.hypha.internal.ring.Placement;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Builds the runs, charters and greetings that the rules are handed. */
+final class Runs {
+  static final Layout LAYOUT = new Layout(16, 3, Layout.Strategy.RING, 16);
+  static final NodeInfo A = run("a", 1);
+  static final NodeInfo B = run("b", 2);
+  static final NodeInfo C = run("c", 3);
+  static final Charter CHARTER = charter(7, A, B, C);
+
+  private Runs() {}
+
+  static NodeInfo run(String id, long incarnation) {
+    return new NodeInfo(new NodeId(id), incarnation, new Address(id + ".invalid", 7355), "", 1);
+  }
+
+  static NodeInfo restarted(NodeInfo node) {
+    return run(node.id().name(), node.incarnation() + 100);
+  }
+
+  static NodeInfo moved(NodeInfo node, long incarnation) {
+    return new NodeInfo(node.id(), incarnation, new Address("moved.invalid", 7355), "", 1);
+  }
+
+  static Charter charter(long id, NodeInfo... founders) {
+    var hosts = Stream.of(founders).map(node -> new Placement.Host(node.id(), "", 1)).toList();
+    return new Charter(id, Placement.found(LAYOUT, hosts), List.of(founders));
+  }
+
+  /** A run's seat has the number of its incarnation. */
+  static Seat alive(NodeInfo node) {
+    return new Seat(node.incarnation(), node, Member.State.ALIVE);
+  }
+
+  static Seat suspect(NodeInfo node) {
+    return new Seat(node.incarnation(), node, Member.State.SUSPECT);
+  }
+
+  static Greeting greeting(NodeInfo node, Seat... seats) {
+    return greeting(CHARTER, node, seats);
+  }
+
+  static Greeting greeting(Charter charter, NodeInfo node, Seat... seats) {
+    Roster roster = new Roster(node, charter);
+    roster.update(List.of(seats), List.of());
+    return new Greeting(
+        node,
+        LAYOUT,
+        Set.of(),
+        Optional.of(charter),
+        roster.members(),
+        node.incarnation(),
+        List.of(seats));
+  }
+
+  static Round round(Greeting... answers) {
+    return new Round(Stream.of(answers).collect(toMap(g -> g.node().address(), g -> g)), Map.of());
+  }
+
+  static long second(int n) {
+    return Duration.ofSeconds(n).toNanos();
+  }
+}
