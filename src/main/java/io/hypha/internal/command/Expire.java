@@ -27,7 +27,9 @@ public record Expire(byte[] key, Lifetime lifetime, int guards, boolean fetches)
     if (current == null || (guards & ~guardsThatHold(current.deadline(), deadline)) != 0) {
       return fetches ? Results.found(current) : Results.NO;
     }
-    if (deadline != Entry.NEVER && deadline <= keys.now()) {
+    if (lifetime.kind() != Lifetime.Kind.KEPT
+        && deadline != Entry.NEVER
+        && deadline <= keys.now()) {
       keys.remove(key);
     } else if (deadline != current.deadline()) {
       keys.put(key, current.value(), deadline);

@@ -44,9 +44,11 @@ public final class Results {
   }
 
   /** Roughly the bytes that an outcome holds. */
-  public static int weight(Outcome outcome) {
+  public static long weight(Outcome outcome) {
     if (outcome instanceof Result.Found found) {
       return found.entry().packed().length;
+    } else if (outcome instanceof Result.Many many) {
+      return many.items().stream().mapToLong(Results::weight).sum();
     }
     return outcome instanceof Result.Bytes bytes ? bytes.value().length : 0;
   }
