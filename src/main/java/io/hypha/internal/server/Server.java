@@ -1,0 +1,87 @@
+package io.hypha.internal.server;
+
+import io.hypha.internal.http.HttpServer;
+import io.hypha.internal.link.Address;
+import io.hypha.internal.node.ClusterNode;
+import io.hypha.internal.node.Node;
+import io.hypha.internal.node.Settings;
+import io.hypha.internal.resp.RespServer;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+
+/** A node with the front ends that its settings ask for. Safe on any thread but an event loop. */
+public final class Server implements AutoCloseable {
+  private final Node node;
+  private final @Nullable RespServer resp;
+  private final @Nullable HttpServer http;
+  private final AtomicBoolean closed = new AtomicBoolean();
+
+  private Server(Node node, @Nullable RespServer resp, @Nullable HttpServer http) {
+    this.node = node;
+    this.resp = resp;
+    this.http = http;
+  }
+
+  /**
+   * Binds every port and returns without waiting for {@link Node#ready}. If it throws, nothing is
+   * left running.
+   */
+  public static Server start(Settings settings) {
+    return serve(ClusterNode.start(settings));
+  }
+
+  /** As {@link #start}, for a running node. The server owns it from now on, even if this throws. */
+  public static Server serve(Node node) {
+    RespServer resp = null;
+    try {
+      resp = node.settings().respPort().isPresent() ? RespServer.start(node) : null;
+      return new Server(
+          node, resp, node.settings().httpPort().isPresent() ? HttpServer.start(node) : null);
+    } catch (RuntimeException | Error failure) {
+      try (Server started = new Server(node, resp, null)) {
+        throw failure;
+      }
+    }
+  }
+
+  public Node node() {
+    return node;
+  }
+
+  /** Where Redis clients reach it, if they do. */
+  public Optional<Address> resp() {
+    return Optional.ofNullable(resp).map(server -> advertised(server.port()));
+  }
+
+  /** Where HTTP callers reach it, if they do. */
+  public Optional<Address> http() {
+    return Optional.ofNullable(http).map(server -> advertised(server.port()));
+  }
+
+  /** Closes the front ends first, so that the node is still there to finish their requests. */
+  @Override
+  public void close() {
+    if (closed.compareAndSet(false, true)) {
+      try (node;
+          http;
+          resp) {
+        // Closed last to first, and each even if an earlier one throws.
+      }
+    }
+  }
+
+  @Override
+  public String toString() {
+    return "node %s: cluster %s, redis %s, http %s"
+        .formatted(
+            node.self().id(),
+            node.self().address(),
+            resp().map(Address::toString).orElse("off"),
+            http().map(Address::toString).orElse("off"));
+  }
+
+  private Address advertised(int port) {
+    return new Address(node.settings().advertise(), port);
+  }
+}
