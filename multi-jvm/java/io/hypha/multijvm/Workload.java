@@ -1,0 +1,191 @@
+package io.hypha.multijvm;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.hypha.multijvm.Ledger.Outcome;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
+import redis.clients.jedis.Jedis;
+import redis.clients.jedis.exceptions.JedisConnectionException;
+import redis.clients.jedis.exceptions.JedisDataException;
+import redis.clients.jedis.exceptions.JedisException;
+
+/**
+ * Redis clients that SET unique keys and INCR shared counters at the default level, and enter every
+ * reply in a {@link Ledger}. Each stays with one node, and reconnects when it can.
+ */
+public final class Workload implements AutoCloseable {
+  private static final int CLIENTS_PER_NODE = 3;
+  private static final int COUNTERS = 32;
+
+  /** So many acknowledgements in a row, on random keys, leave out no node's ranges. */
+  private static final int STREAK = 100;
+
+  // These bound a workload that nobody closes, and keep its keys within the nodes' small heaps.
+  private static final int MAX_WRITES_PER_CLIENT = 200_000;
+  private static final Duration MAX_TIME = Duration.ofMinutes(5);
+  private static final Duration THINK_TIME = Duration.ofMillis(1);
+
+  private static final AtomicInteger RUNS = new AtomicInteger();
+
+  private final String prefix = "run" + RUNS.incrementAndGet() + ":";
+  private final long deadline = System.nanoTime() + MAX_TIME.toNanos();
+  private final Ledger ledger = new Ledger();
+  private final List<Client> clients = new ArrayList<>();
+  private final Queue<String> surprises = new ConcurrentLinkedQueue<>();
+  private volatile boolean stopped;
+
+  private Workload() {}
+
+  /** Starts clients on the nodes, and returns once they all make progress. */
+  public static Workload on(List<ServerProcess> nodes) {
+    Workload workload = new Workload();
+    for (int i = 0; i < CLIENTS_PER_NODE * nodes.size(); i++) {
+      workload.clients.add(workload.new Client(nodes.get(i % nodes.size()), i));
+    }
+    workload.clients.forEach(client -> client.thread.start());
+    try {
+      workload.awaitProgress(nodes);
+    } catch (RuntimeException | AssertionError e) {
+      workload.close();
+      throw e;
+    }
+    return workload;
+  }
+
+  public Ledger ledger() {
+    return ledger;
+  }
+
+  /** Waits until, from now on, each client of these nodes has had a long run of successes. */
+  public void awaitProgress(List<ServerProcess> nodes) {
+    List<Client> watched = clients.stream().filter(client -> nodes.contains(client.node)).toList();
+    assertThat(watched).as("clients of %s", nodes).isNotEmpty();
+    watched.forEach(client -> client.streak.set(0));
+    for (Client client : watched) {
+      Cluster.await("writes through " + client.node + " succeed")
+          .untilAsserted(
+              () ->
+                  assertThat(client.streak)
+                      .as("successes in a row, after \"%s\"", client.lastFailure)
+                      .hasValueGreaterThanOrEqualTo(STREAK));
+    }
+  }
+
+  /** Stops the clients, and checks the ledger against a QUORUM read through each of the nodes. */
+  public void verify(List<ServerProcess> nodes) {
+    close();
+    assertThat(surprises).as("replies that say nothing of the write's fate").isEmpty();
+    for (ServerProcess node : nodes) {
+      assertThat(ledger.violations(read(node, ledger.keys())))
+          .as("broken promises, as read through %s after %s", node, ledger)
+          .isEmpty();
+    }
+    System.out.println("Verified through " + nodes + ": " + ledger);
+  }
+
+  /** Returns when each client has had the reply to its last command, or given up on it. */
+  @Override
+  public void close() {
+    stopped = true;
+    Cluster.await("the clients stop")
+        .until(() -> clients.stream().noneMatch(client -> client.thread.isAlive()));
+  }
+
+  static void readAt(Jedis jedis, String level) {
+    jedis.sendCommand(() -> "HYPHA.CONSISTENCY".getBytes(UTF_8), "READ", level);
+  }
+
+  private static Map<String, String> read(ServerProcess node, List<String> keys) {
+    Map<String, String> contents = new HashMap<>();
+    try (Jedis jedis = node.connect()) {
+      readAt(jedis, "quorum");
+      for (int from = 0; from < keys.size(); from += 500) {
+        String[] page =
+            keys.subList(from, Math.min(from + 500, keys.size())).toArray(String[]::new);
+        List<String> values = jedis.mget(page);
+        for (int i = 0; i < page.length; i++) {
+          contents.put(page[i], values.get(i));
+        }
+      }
+    }
+    return contents;
+  }
+
+  private final class Client {
+    final ServerProcess node;
+    final Thread thread;
+    final AtomicInteger streak = new AtomicInteger();
+    volatile String lastFailure = "no failure";
+    private int writes;
+
+    Client(ServerProcess node, int number) {
+      this.node = node;
+      thread = new Thread(this::run, prefix + "client" + number);
+      thread.setDaemon(true);
+      thread.setUncaughtExceptionHandler((t, e) -> surprises.add(node + ": " + e));
+    }
+
+    private void run() {
+      while (mayGoOn()) {
+        try (Jedis jedis = node.connect()) {
+          while (mayGoOn() && !jedis.isBroken()) {
+            write(jedis);
+            LockSupport.parkNanos(THINK_TIME.toNanos());
+          }
+        } catch (JedisException notConnected) {
+          lastFailure = notConnected.toString();
+          LockSupport.parkNanos(50 * THINK_TIME.toNanos());
+        }
+      }
+    }
+
+    private boolean mayGoOn() {
+      return !stopped && writes < MAX_WRITES_PER_CLIENT && System.nanoTime() - deadline < 0;
+    }
+
+    private void write(Jedis jedis) {
+      if (writes++ % 2 == 0) {
+        String key = thread.getName() + ":" + writes;
+        String value = "value of " + key;
+        try {
+          assertThat(jedis.set(key, value)).isEqualTo("OK");
+          ledger.set(key, value, Outcome.ACKNOWLEDGED);
+          streak.incrementAndGet();
+        } catch (JedisException e) {
+          ledger.set(key, value, failed(e));
+        }
+      } else {
+        String key = prefix + "counter" + ThreadLocalRandom.current().nextInt(COUNTERS);
+        try {
+          ledger.incremented(key, jedis.incr(key));
+          streak.incrementAndGet();
+        } catch (JedisException e) {
+          ledger.incrementFailed(key, failed(e));
+        }
+      }
+    }
+
+    private Outcome failed(JedisException e) {
+      streak.set(0);
+      lastFailure = String.valueOf(e.getMessage());
+      node.note("a client was told: " + lastFailure);
+      if (e instanceof JedisDataException && lastFailure.startsWith("NOREPLICAS ")) {
+        return Outcome.REFUSED;
+      }
+      if (!(e instanceof JedisConnectionException) && !lastFailure.startsWith("TIMEOUT ")) {
+        surprises.add(node + ": " + e);
+      }
+      return Outcome.IN_DOUBT;
+    }
+  }
+}
