@@ -35,7 +35,8 @@ class GetOrLoadTest {
             .mapToObj(i -> cluster.strings("loaded").async().getOrLoad("shared", this::slowLoad))
             .map(stage -> stage.toCompletableFuture())
             .toList();
-    FutureTask<String> blocking = new FutureTask<>(() -> bucket.getOrLoad("shared", this::slowLoad));
+    FutureTask<String> blocking =
+        new FutureTask<>(() -> bucket.getOrLoad("shared", this::slowLoad));
     new Thread(blocking).start();
     await().until(() -> cluster.submitted.get() >= before + 21);
     // One loop answers in order, so by now all of them have missed.

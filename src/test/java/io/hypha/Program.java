@@ -37,9 +37,7 @@ public final class Program implements AutoCloseable {
 
   /** Waits until it has printed this on either stream, and returns its standard output so far. */
   public String awaitOutput(String text) throws IOException {
-    await()
-        .atMost(PATIENCE)
-        .until(() -> !process.isAlive() || printed().contains(text));
+    await().atMost(PATIENCE).until(() -> !process.isAlive() || printed().contains(text));
     assertThat(printed()).contains(text);
     return Files.readString(out);
   }

@@ -71,7 +71,9 @@ public final class Main {
             : thrown;
     LoggerFactory.getLogger(Main.class).debug("the command failed", failure);
     report(command, requireNonNullElse(failure.getMessage(), failure.toString()));
-    return failure instanceof SettingsException || failure instanceof WrongUsage ? ExitCode.USAGE : ExitCode.SOFTWARE;
+    return failure instanceof SettingsException || failure instanceof WrongUsage
+        ? ExitCode.USAGE
+        : ExitCode.SOFTWARE;
   }
 
   private static void report(CommandLine command, String message) {

@@ -92,9 +92,12 @@ class LauncherTest {
     return new Program(
         home,
         Map.of(
-            "JAVA_HOME", home.toString(),
-            "PATH", home.resolve("bin") + ":" + System.getenv("PATH"),
-            "HYPHA_JAVA_OPTS", "-Xmx1g *"),
+            "JAVA_HOME",
+            home.toString(),
+            "PATH",
+            home.resolve("bin") + ":" + System.getenv("PATH"),
+            "HYPHA_JAVA_OPTS",
+            "-Xmx1g *"),
         List.of(link.toString(), "put", "two words", ""));
   }
 
