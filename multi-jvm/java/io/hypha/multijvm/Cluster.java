@@ -29,13 +29,14 @@ public final class Cluster implements AutoCloseable {
   private final List<ServerProcess> nodes = new ArrayList<>();
   private final @Nullable Network network;
 
-  private Cluster(Path logs, List<Endpoints> endpoints, @Nullable Network network) {
+  private Cluster(
+      Path logs, List<Endpoints> endpoints, List<String> jvmFlags, @Nullable Network network) {
     this.network = network;
     String seeds = endpoints.stream().map(Endpoints::seed).collect(joining(","));
     for (int i = 0; i < endpoints.size(); i++) {
       List<String> command = new ArrayList<>(network == null ? List.of() : network.launcher(i));
       command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-      command.addAll(QUICK_START);
+      command.addAll(jvmFlags);
       command.addAll(List.of("-jar", JAR.toString(), "server", "--seeds=" + seeds));
       if (network != null) {
         command.add("--insecure");
@@ -47,19 +48,28 @@ public final class Cluster implements AutoCloseable {
 
   /** Nodes on free ports, not yet started. The name is that of the directory for their logs. */
   public static Cluster onLoopback(String name, int size) {
+    return onLoopback(logDirectory(name), size, QUICK_START);
+  }
+
+  /** Nodes on free ports, with these JVM flags in place of the ones that favour a quick start. */
+  public static Cluster onLoopback(Path logs, int size, List<String> jvmFlags) {
+    requireJar();
     return new Cluster(
-        prepare(name),
+        logs,
         IntStream.range(0, size).mapToObj(i -> Endpoints.onLoopback()).toList(),
+        jvmFlags,
         null);
   }
 
-  /** As {@link #onLoopback}, but on a {@link Network} that can be partitioned. */
+  /** As {@link #onLoopback(String, int)}, but on a {@link Network} that can be partitioned. */
   public static Cluster inNamespaces(String name, int size) {
-    Path logs = prepare(name);
+    requireJar();
+    Path logs = logDirectory(name);
     Network network = new Network(size);
     return new Cluster(
         logs,
         IntStream.range(0, size).mapToObj(i -> Endpoints.aloneOn(network.address(i))).toList(),
+        QUICK_START,
         network);
   }
 
@@ -163,11 +173,13 @@ public final class Cluster implements AutoCloseable {
     return network;
   }
 
-  /** Checks for the jar, and makes a directory for this run's logs. */
-  private static Path prepare(String name) {
+  private static void requireJar() {
     if (!Files.exists(JAR)) {
       throw new IllegalStateException(JAR + " is missing; run `mvn package` first");
     }
+  }
+
+  private static Path logDirectory(String name) {
     try {
       Path parent = Files.createDirectories(Path.of("target", "multi-jvm").toAbsolutePath());
       return Files.createTempDirectory(parent, name + "-");

@@ -11,6 +11,7 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.lang.ProcessBuilder.Redirect;
 import java.net.HttpURLConnection;
+import java.net.InetSocketAddress;
 import java.net.Proxy;
 import java.net.URI;
 import java.nio.file.Files;
@@ -80,6 +81,18 @@ public final class ServerProcess {
 
   public boolean isRunning() {
     return process != null && process.isAlive();
+  }
+
+  public InetSocketAddress respAddress() {
+    return new InetSocketAddress(endpoints.host(), endpoints.resp());
+  }
+
+  /** The present process, which may have ended by itself. */
+  public ProcessHandle handle() {
+    if (process == null) {
+      throw new IllegalStateException(id + " has not been started");
+    }
+    return process.toHandle();
   }
 
   /** Returns at once; see {@link #awaitReady}. */

@@ -10,11 +10,11 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Runs the system's programs. Arguments are passed as they are, never parsed by a shell. */
-final class Shell {
+public final class Shell {
   private Shell() {}
 
   /** Returns what the program printed, and throws with that if it fails. */
-  static String run(String... command) {
+  public static String run(String... command) {
     try {
       Process process = new ProcessBuilder(command).redirectErrorStream(true).start();
       process.getOutputStream().close();
@@ -34,7 +34,7 @@ final class Shell {
    *
    * @return calls the command off
    */
-  static Runnable atExit(String... command) {
+  public static Runnable atExit(String... command) {
     List<String> watcher =
         new ArrayList<>(List.of("sh", "-c", "trap '' INT HUP; read -r line || exec \"$@\"", "sh"));
     watcher.addAll(List.of(command));
