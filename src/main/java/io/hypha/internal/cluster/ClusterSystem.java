@@ -2,10 +2,7 @@ package io.hypha.internal.cluster;
 
 import com.typesafe.config.Config;
 import io.hypha.internal.link.Address;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.net.InetSocketAddress;
-import java.net.ServerSocket;
+import io.hypha.internal.link.Ports;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -37,17 +34,20 @@ final class ClusterSystem {
   private final Runnable changed;
   private final ActorSystem<?> system;
   private final Cluster cluster;
+  private final CountDownLatch admitted = new CountDownLatch(1);
   private final CountDownLatch removed = new CountDownLatch(1);
   private final CountDownLatch terminated = new CountDownLatch(1);
 
   private volatile List<Seat> seats = List.of();
   private volatile boolean up;
+  private boolean askedToJoin;
 
   /** Binds the cluster port. {@code changed} runs on a Pekko thread when the membership changes. */
   ClusterSystem(Membership.Options options, Runnable changed) {
     this.options = options;
     this.changed = changed;
-    checkFree(new Address(options.bindHost(), options.self().address().port()));
+    // Artery would take a second or two to say the same, in several stack traces.
+    Ports.requireFree(new Address(options.bindHost(), options.self().address().port()), "cluster");
     Config config =
         PekkoConfig.clustered(options.self(), options.bindHost(), options.extraConfig());
     BootstrapSetup bootstrap =
@@ -91,6 +91,7 @@ final class ClusterSystem {
   }
 
   void join(Address contact) {
+    askedToJoin = true;
     cluster.join(
         new org.apache.pekko.actor.Address(
             cluster.selfAddress().protocol(), NAME, Seat.uriHost(contact), contact.port()));
@@ -102,6 +103,10 @@ final class ClusterSystem {
 
   /** Tells the members that it can reach that it is going, then stops. */
   void leave() {
+    if (askedToJoin) {
+      // The request may have been granted, and a member that vanishes holds up every other change.
+      await(admitted, LEAVE_TIMEOUT);
+    }
     if (!isFinished() && seats.stream().anyMatch(seat -> seat.alive() && seat.uid() != uid())) {
       // An orderly exit needs every member's consent, so it cannot pass an unreachable one.
       boolean orderly = seats.stream().noneMatch(Seat::suspect);
@@ -155,20 +160,11 @@ final class ClusterSystem {
               && List.of(MemberStatus.up(), MemberStatus.weaklyUp()).contains(member.status());
     }
     seats = List.copyOf(current);
+    if (!current.isEmpty()) {
+      admitted.countDown();
+    }
     if (selfUp) {
       up = true;
-    }
-  }
-
-  /** Artery would take a second or two to say the same, in several stack traces. */
-  private static void checkFree(Address address) {
-    try (ServerSocket socket = new ServerSocket()) {
-      socket.bind(new InetSocketAddress(address.host(), address.port()));
-    } catch (IOException e) {
-      throw new UncheckedIOException(
-          "cannot bind the cluster port %s (%s); free it, or choose another host or cluster-port"
-              .formatted(address, e.getMessage()),
-          e);
     }
   }
 

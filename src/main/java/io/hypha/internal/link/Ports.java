@@ -8,7 +8,7 @@ import java.net.ServerSocket;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** Finds ports for a node that was not given any. */
+/** Finds out which ports are free. */
 public final class Ports {
   // Below the ephemeral range, so that no outgoing connection takes a port before it is bound.
   private static final int LOWEST = 10_000;
@@ -40,6 +40,23 @@ public final class Ports {
               e);
         }
       }
+    }
+  }
+
+  /**
+   * Checks that an address could be bound a moment ago.
+   *
+   * @param use how the port's setting begins: {@code http} for {@code http-port}
+   * @throws UncheckedIOException if it could not
+   */
+  public static void requireFree(Address address, String use) {
+    try {
+      probe(address);
+    } catch (IOException e) {
+      throw new UncheckedIOException(
+          "cannot bind the %s port %s (%s); free it, or choose another host or %s-port"
+              .formatted(use, address, e.getMessage(), use),
+          e);
     }
   }
 

@@ -214,7 +214,7 @@ final class SocketLink<M> extends ChannelInboundHandlerAdapter
       case Frames.END -> {
         seal();
         scheduleFlush();
-        goDown(Level.INFO, "closed after a farewell");
+        goDown(Level.DEBUG, "closed after a farewell");
       }
       default -> throw new CorruptedFrameException("a frame holds the unknown signal " + signal);
     }
@@ -257,7 +257,7 @@ final class SocketLink<M> extends ChannelInboundHandlerAdapter
 
   private void goUp() {
     state = State.UP;
-    log.info("The {} is up", lane);
+    log.debug("The {} is up", lane);
     listener.up(this);
   }
 

@@ -2,6 +2,7 @@ package io.hypha.internal.server;
 
 import io.hypha.internal.http.HttpServer;
 import io.hypha.internal.link.Address;
+import io.hypha.internal.link.Ports;
 import io.hypha.internal.node.ClusterNode;
 import io.hypha.internal.node.Node;
 import io.hypha.internal.node.Settings;
@@ -28,6 +29,13 @@ public final class Server implements AutoCloseable {
    * left running.
    */
   public static Server start(Settings settings) {
+    // First, so that a node that cannot serve never founds or joins a cluster only to leave it.
+    settings
+        .respPort()
+        .ifPresent(port -> Ports.requireFree(new Address(settings.host(), port), "resp"));
+    settings
+        .httpPort()
+        .ifPresent(port -> Ports.requireFree(new Address(settings.host(), port), "http"));
     return serve(ClusterNode.start(settings));
   }
 

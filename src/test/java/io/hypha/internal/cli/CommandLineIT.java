@@ -31,6 +31,7 @@ class CommandLineIT {
   private static final String JAVA =
       Path.of(System.getProperty("java.home"), "bin", "java").toString();
   private static final String JAR = Path.of("target/hypha-server.jar").toAbsolutePath().toString();
+  private static final String PEER_ONLY = "server --resp-port off --http-port off --cluster-port 0";
 
   @TempDir static Path directory;
   private static Program dev;
@@ -96,24 +97,30 @@ class CommandLineIT {
 
   @Test
   void serverStartsWithoutAWarningAndExitsZeroOnSigterm() throws Exception {
-    try (Program server = start(Map.of(), "server --resp-port 0 --http-port 0 --cluster-port 0")) {
+    String command = "server --resp-port 0 --http-port 0 --cluster-port 0 --seeds " + seed;
+    try (Program server = start(Map.of(), command)) {
       server.awaitOutput("is ready");
       Ended ended = server.stop();
 
       assertThat(ended.status()).isZero();
-      assertThat(ended.err().lines()).hasSizeLessThan(10).allMatch(line -> line.contains(" INFO "));
+      assertThat(ended.err().lines())
+          .hasSizeLessThan(10)
+          .allMatch(line -> line.contains(" INFO "))
+          .noneMatch(line -> line.contains("link to"));
     }
   }
 
-  @Test
-  void serverThatCanNeverJoinExitsOneWithTheReason() throws Exception {
-    Ended ended =
-        hypha(
-            "server --resp-port off --http-port off --cluster-port 0 --set ranges=8 --seeds "
-                + seed);
+  @ParameterizedTest
+  @CsvSource({"--set ranges=8, 256", "--id node-2, id node-2 is in use"})
+  void serverThatCanNeverJoinExitsOneWithTheReason(String mistake, String reason) throws Exception {
+    Ended ended = hypha(PEER_ONLY + " --seeds " + seed + " " + mistake);
 
     assertThat(ended.status()).isEqualTo(1);
-    assertThat(ended.err().lines().toList()).last().asString().matches("hypha: .*256.*");
+    assertThat(ended.err().lines().toList())
+        .last()
+        .asString()
+        .startsWith("hypha: ")
+        .contains(reason);
     assertThat(ended.err()).doesNotContain("\tat ");
   }
 

@@ -24,6 +24,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 class MembershipTest {
+  private static final Duration PATIENCE = Duration.ofSeconds(90);
+
   private final LoopbackCluster cluster = new LoopbackCluster();
   private final List<Address> seeds = List.of(freeAddress(), freeAddress(), freeAddress());
 
@@ -62,6 +64,24 @@ class MembershipTest {
               .isEqualTo(Map.of("a", ALIVE, "b", ALIVE, "c", DEAD, "later", DEAD));
           assertThat(a.directory).containsOnlyKeys(b.info.id(), c.info.id());
         });
+  }
+
+  @Test
+  void nodeThatStopsWhileAskingToJoinLeavesInsteadOfVanishing() {
+    Run a = cluster.start("a", seeds.get(0), List.of());
+    awaitAlive(a);
+
+    Run brief = cluster.start("brief", seeds.get(1), List.of(seeds.get(0)));
+    Awaitility.await()
+        .atMost(PATIENCE)
+        .pollInterval(Duration.ofMillis(1))
+        .until(() -> !brief.charters.isEmpty());
+    brief.stop();
+
+    Awaitility.await()
+        .atMost(PATIENCE)
+        .failFast("it was suspected", () -> a.states().get("brief") == SUSPECT)
+        .until(() -> a.states().get("brief") == DEAD);
   }
 
   @Test
@@ -146,6 +166,6 @@ class MembershipTest {
   }
 
   private static void eventually(ThrowingRunnable assertion) {
-    Awaitility.await().atMost(Duration.ofSeconds(90)).untilAsserted(assertion);
+    Awaitility.await().atMost(PATIENCE).untilAsserted(assertion);
   }
 }

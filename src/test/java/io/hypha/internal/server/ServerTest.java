@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.hypha.internal.link.Address;
 import io.hypha.internal.link.Ports;
+import io.hypha.internal.node.ClusterNode;
+import io.hypha.internal.node.Node;
 import io.hypha.internal.node.Settings;
 import io.hypha.internal.node.SettingsLoader;
 import java.io.IOException;
@@ -37,6 +39,15 @@ class ServerTest {
       }
       assertEveryPortIsFree();
     }
+  }
+
+  @Test
+  void portTakenAfterTheNodeStartedClosesTheNode() throws IOException {
+    Node node = ClusterNode.start(settings);
+    try (ServerSocket taken = bind(http)) {
+      assertThatThrownBy(() -> Server.serve(node)).hasMessageContaining("127.0.0.1:" + http);
+    }
+    assertEveryPortIsFree();
   }
 
   @Test
