@@ -1,7 +1,5 @@
 package io.hypha;
 
-import io.hypha.internal.command.Condition;
-import io.hypha.internal.command.Lifetime;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Map;
@@ -23,95 +21,52 @@ import java.util.function.Function;
  * <p>A node has room for 4,096 calls or 64 MiB of arguments in flight. When it is full, a method
  * <em>blocks its caller</em> until there is room, and after {@code request-timeout} gives up with
  * an {@link UnavailableException}.
+ *
+ * <p>Only Hypha implements this interface, and a release may add methods to it.
  */
-public final class AsyncBucket<K, V> {
-  private final BucketCalls<K, V> calls;
-
-  AsyncBucket(BucketCalls<K, V> calls) {
-    this.calls = calls;
-  }
-
+public interface AsyncBucket<K, V> {
   /** See {@link Bucket#get}. */
-  public CompletionStage<Optional<V>> get(K key) {
-    return stage(calls.get(key));
-  }
+  CompletionStage<Optional<V>> get(K key);
 
   /** See {@link Bucket#put(Object, Object)}. */
-  public CompletionStage<Void> put(K key, V value) {
-    return done(calls.put(key, value, Lifetime.FOREVER, Condition.ALWAYS));
-  }
+  CompletionStage<Void> put(K key, V value);
 
   /** See {@link Bucket#put(Object, Object, Duration)}. */
-  public CompletionStage<Void> put(K key, V value, Duration ttl) {
-    return done(calls.put(key, value, Lifetime.of(ttl), Condition.ALWAYS));
-  }
+  CompletionStage<Void> put(K key, V value, Duration ttl);
 
   /** See {@link Bucket#putIfAbsent(Object, Object)}. */
-  public CompletionStage<Boolean> putIfAbsent(K key, V value) {
-    return stage(calls.put(key, value, Lifetime.FOREVER, Condition.ABSENT));
-  }
+  CompletionStage<Boolean> putIfAbsent(K key, V value);
 
   /** See {@link Bucket#putIfAbsent(Object, Object, Duration)}. */
-  public CompletionStage<Boolean> putIfAbsent(K key, V value, Duration ttl) {
-    return stage(calls.put(key, value, Lifetime.of(ttl), Condition.ABSENT));
-  }
+  CompletionStage<Boolean> putIfAbsent(K key, V value, Duration ttl);
 
   /** See {@link Bucket#compareAndSet(Object, Object, Object)}. */
-  public CompletionStage<Boolean> compareAndSet(K key, V expected, V value) {
-    return stage(calls.compareAndSet(key, expected, value, Lifetime.KEEP));
-  }
+  CompletionStage<Boolean> compareAndSet(K key, V expected, V value);
 
   /** See {@link Bucket#compareAndSet(Object, Object, Object, Duration)}. */
-  public CompletionStage<Boolean> compareAndSet(K key, V expected, V value, Duration ttl) {
-    return stage(calls.compareAndSet(key, expected, value, Lifetime.of(ttl)));
-  }
+  CompletionStage<Boolean> compareAndSet(K key, V expected, V value, Duration ttl);
 
   /** See {@link Bucket#increment}. */
-  public CompletionStage<Long> increment(K key, long delta) {
-    return stage(calls.increment(key, delta));
-  }
+  CompletionStage<Long> increment(K key, long delta);
 
   /** See {@link Bucket#remove}. */
-  public CompletionStage<Boolean> remove(K key) {
-    return stage(calls.remove(key));
-  }
+  CompletionStage<Boolean> remove(K key);
 
   /** See {@link Bucket#getAll}. */
-  public CompletionStage<Map<K, V>> getAll(Collection<? extends K> keys) {
-    return stage(calls.getAll(keys));
-  }
+  CompletionStage<Map<K, V>> getAll(Collection<? extends K> keys);
 
   /** See {@link Bucket#putAll(Map)}. */
-  public CompletionStage<Void> putAll(Map<? extends K, ? extends V> entries) {
-    return done(calls.putAll(entries, Lifetime.FOREVER));
-  }
+  CompletionStage<Void> putAll(Map<? extends K, ? extends V> entries);
 
   /** See {@link Bucket#putAll(Map, Duration)}. */
-  public CompletionStage<Void> putAll(Map<? extends K, ? extends V> entries, Duration ttl) {
-    return done(calls.putAll(entries, Lifetime.of(ttl)));
-  }
+  CompletionStage<Void> putAll(Map<? extends K, ? extends V> entries, Duration ttl);
 
   /** See {@link Bucket#removeAll}. */
-  public CompletionStage<Integer> removeAll(Collection<? extends K> keys) {
-    return stage(calls.removeAll(keys));
-  }
+  CompletionStage<Integer> removeAll(Collection<? extends K> keys);
 
   /** See {@link Bucket#getOrLoad(Object, Function)}. The loader runs on a thread of the node. */
-  public CompletionStage<V> getOrLoad(K key, Function<? super K, ? extends V> loader) {
-    return stage(calls.getOrLoad(key, Lifetime.FOREVER, loader));
-  }
+  CompletionStage<V> getOrLoad(K key, Function<? super K, ? extends V> loader);
 
   /** As {@link #getOrLoad(Object, Function)}; a loaded value expires after {@code ttl}. */
-  public CompletionStage<V> getOrLoad(
-      K key, Duration ttl, Function<? super K, ? extends V> loader) {
-    return stage(calls.getOrLoad(key, Lifetime.of(ttl), loader));
-  }
-
-  private <R> CompletionStage<R> stage(Call<?, R> call) {
-    return calls.dispatcher().stage(call);
-  }
-
-  private CompletionStage<Void> done(Call<?, ?> call) {
-    return stage(call).thenAccept(result -> {});
-  }
+  CompletionStage<V> getOrLoad(K key, Duration ttl, Function<? super K, ? extends V> loader);
 }

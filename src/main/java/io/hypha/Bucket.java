@@ -1,7 +1,5 @@
 package io.hypha;
 
-import io.hypha.internal.command.Condition;
-import io.hypha.internal.command.Lifetime;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Map;
@@ -20,76 +18,51 @@ import java.util.function.Function;
  *   <li>{@link OutcomeUnknownException} if it is a write that may or may not have been applied;
  *   <li>{@link IllegalArgumentException} for a key over 1 MiB, a value over the bucket's {@code
  *       max-value-size} or a time to live that is not positive, and then it changed nothing;
- *   <li>{@link IllegalStateException} once the node is closed.
+ *   <li>{@link IllegalStateException} once the node is closed, or has lost its place in the cluster
+ *       for good.
  * </ul>
  *
  * <p>An interrupt ends the wait with one of the first two, and stays set. A time to live starts
  * when the key's owner runs the write, and is rounded up to milliseconds.
+ *
+ * <p>Only Hypha implements this interface, and a release may add methods to it.
  */
-public final class Bucket<K, V> {
-  private final BucketCalls<K, V> calls;
-
-  Bucket(BucketCalls<K, V> calls) {
-    this.calls = calls;
-  }
-
+public interface Bucket<K, V> {
   /** The name by which Redis and HTTP clients know this bucket too. */
-  public String name() {
-    return calls.keyspace().policy().name();
-  }
+  String name();
 
   /** A view that reads at this level in place of the bucket's. Cheap enough for a single call. */
-  public Bucket<K, V> readingAt(ReadLevel level) {
-    return new Bucket<>(calls.readingAt(level));
-  }
+  Bucket<K, V> readingAt(ReadLevel level);
 
   /** A view that writes at this level in place of the bucket's. Cheap enough for a single call. */
-  public Bucket<K, V> writingAt(WriteLevel level) {
-    return new Bucket<>(calls.writingAt(level));
-  }
+  Bucket<K, V> writingAt(WriteLevel level);
 
   /** The same calls as stages, with this view's codecs and levels. */
-  public AsyncBucket<K, V> async() {
-    return new AsyncBucket<>(calls);
-  }
+  AsyncBucket<K, V> async();
 
   /** The key's value, unless it has none or it has expired. */
-  public Optional<V> get(K key) {
-    return await(calls.get(key));
-  }
+  Optional<V> get(K key);
 
   /** Stores a value that does not expire, in place of any earlier value and deadline. */
-  public void put(K key, V value) {
-    await(calls.put(key, value, Lifetime.FOREVER, Condition.ALWAYS));
-  }
+  void put(K key, V value);
 
   /** Stores a value that expires after {@code ttl}. */
-  public void put(K key, V value, Duration ttl) {
-    await(calls.put(key, value, Lifetime.of(ttl), Condition.ALWAYS));
-  }
+  void put(K key, V value, Duration ttl);
 
   /** Stores a value that does not expire if the key has none, and says whether it did. */
-  public boolean putIfAbsent(K key, V value) {
-    return await(calls.put(key, value, Lifetime.FOREVER, Condition.ABSENT));
-  }
+  boolean putIfAbsent(K key, V value);
 
   /** Stores a value that expires after {@code ttl} if the key has none, and says whether it did. */
-  public boolean putIfAbsent(K key, V value, Duration ttl) {
-    return await(calls.put(key, value, Lifetime.of(ttl), Condition.ABSENT));
-  }
+  boolean putIfAbsent(K key, V value, Duration ttl);
 
   /**
    * Stores a value if the key holds {@code expected}, and says whether it did. The key keeps its
    * deadline. Two values match if they are equal or if the codec gives them the same bytes.
    */
-  public boolean compareAndSet(K key, V expected, V value) {
-    return await(calls.compareAndSet(key, expected, value, Lifetime.KEEP));
-  }
+  boolean compareAndSet(K key, V expected, V value);
 
   /** As {@link #compareAndSet(Object, Object, Object)}, with a new time to live. */
-  public boolean compareAndSet(K key, V expected, V value, Duration ttl) {
-    return await(calls.compareAndSet(key, expected, value, Lifetime.of(ttl)));
-  }
+  boolean compareAndSet(K key, V expected, V value, Duration ttl);
 
   /**
    * Adds to a counter, which starts at 0 and keeps its deadline, and returns the sum. Whatever the
@@ -97,14 +70,10 @@ public final class Bucket<K, V> {
    *
    * @throws IllegalStateException if the key holds something else, or the sum would overflow
    */
-  public long increment(K key, long delta) {
-    return await(calls.increment(key, delta));
-  }
+  long increment(K key, long delta);
 
   /** Removes a key, and says whether it was there. */
-  public boolean remove(K key) {
-    return await(calls.remove(key));
-  }
+  boolean remove(K key);
 
   /**
    * The values of those keys that have one, in the order given, under the caller's own key objects.
@@ -112,27 +81,19 @@ public final class Bucket<K, V> {
    *
    * @throws IllegalArgumentException if the values come to more than about 128 MiB
    */
-  public Map<K, V> getAll(Collection<? extends K> keys) {
-    return await(calls.getAll(keys));
-  }
+  Map<K, V> getAll(Collection<? extends K> keys);
 
   /**
    * Stores values that do not expire. This is not atomic: after an {@link OutcomeUnknownException}
    * any of them may have been stored.
    */
-  public void putAll(Map<? extends K, ? extends V> entries) {
-    await(calls.putAll(entries, Lifetime.FOREVER));
-  }
+  void putAll(Map<? extends K, ? extends V> entries);
 
   /** As {@link #putAll(Map)}, for values that expire after {@code ttl}. */
-  public void putAll(Map<? extends K, ? extends V> entries, Duration ttl) {
-    await(calls.putAll(entries, Lifetime.of(ttl)));
-  }
+  void putAll(Map<? extends K, ? extends V> entries, Duration ttl);
 
   /** Removes keys, not atomically, and returns how many of them were there. */
-  public int removeAll(Collection<? extends K> keys) {
-    return await(calls.removeAll(keys));
-  }
+  int removeAll(Collection<? extends K> keys);
 
   /**
    * The key's value; if it has none, the loader's, which is stored and does not expire.
@@ -145,16 +106,8 @@ public final class Bucket<K, V> {
    * @param loader runs on the calling thread, and must not return null. It may block and may use
    *     any bucket, but loads must not depend on each other in a circle.
    */
-  public V getOrLoad(K key, Function<? super K, ? extends V> loader) {
-    return await(calls.getOrLoad(key, Lifetime.FOREVER, loader));
-  }
+  V getOrLoad(K key, Function<? super K, ? extends V> loader);
 
   /** As {@link #getOrLoad(Object, Function)}; a loaded value expires after {@code ttl}. */
-  public V getOrLoad(K key, Duration ttl, Function<? super K, ? extends V> loader) {
-    return await(calls.getOrLoad(key, Lifetime.of(ttl), loader));
-  }
-
-  private <R> R await(Call<?, R> call) {
-    return calls.dispatcher().await(call);
-  }
+  V getOrLoad(K key, Duration ttl, Function<? super K, ? extends V> loader);
 }

@@ -26,6 +26,7 @@ final class Dispatcher {
   private final Lane nested = new Lane("hypha-nested-callback");
   private final Duration patience;
   private volatile boolean closed;
+  private volatile @Nullable String givenUp;
 
   /** Takes how long an asynchronous caller may be held up for lack of room. */
   Dispatcher(Duration patience) {
@@ -82,6 +83,14 @@ final class Dispatcher {
     if (closed) {
       throw new IllegalStateException("this Hypha node is closed");
     }
+    if (givenUp != null) {
+      throw new IllegalStateException(givenUp);
+    }
+  }
+
+  /** Refuses further calls for this reason, and not as unavailable, which would invite retries. */
+  void giveUp(String reason) {
+    givenUp = reason;
   }
 
   /** Refuses further calls, and says whether it was the first to do so. */

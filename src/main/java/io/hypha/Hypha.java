@@ -20,6 +20,9 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * A node of a Hypha cluster, running inside this application. Safe on any thread.
@@ -34,9 +37,13 @@ import java.util.concurrent.TimeoutException;
  *
  * <p>A node is a guest. It has actor systems of its own, reads neither the application's {@code
  * application.conf} nor its environment, adds no shutdown hook, and never exits the JVM. Its
- * threads keep the JVM alive until it is closed.
+ * threads keep the JVM alive until it is closed. If it loses its place for good, as when another
+ * node takes over its id, every call throws {@link IllegalStateException} with the reason; close it
+ * and start another.
  */
 public final class Hypha implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(Hypha.class);
+
   private final Server server;
   private final Node node;
   private final Duration startTimeout;
@@ -48,6 +55,7 @@ public final class Hypha implements AutoCloseable {
     this.node = server.node();
     this.startTimeout = startTimeout;
     this.dispatcher = new Dispatcher(node.settings().requestTimeout());
+    node.ended().exceptionally(this::giveUp);
   }
 
   /** With nothing set, it starts a cluster of one on a free loopback port. */
@@ -70,7 +78,7 @@ public final class Hypha implements AutoCloseable {
     requireNonNull(values, "values");
     Keyspace keyspace =
         dispatcher.await(Call.write(0, steps -> node.commands().findOrCreate(name), identity()));
-    return new Bucket<>(new BucketCalls<>(keyspace, keys, values, dispatcher, loads));
+    return new EmbeddedBucket<>(new BucketCalls<>(keyspace, keys, values, dispatcher, loads));
   }
 
   /** The name by which the cluster knows this node. */
@@ -138,6 +146,14 @@ public final class Hypha implements AutoCloseable {
         Thread.currentThread().interrupt();
       }
     }
+  }
+
+  /** The application may not be calling just now, so its log hears of it too. */
+  private @Nullable Void giveUp(Throwable reason) {
+    String message = "node %s serves no more calls: %s".formatted(id(), reason.getMessage());
+    dispatcher.giveUp(message);
+    log.error("Hypha {}", message);
+    return null;
   }
 
   private String whyNotReady() {

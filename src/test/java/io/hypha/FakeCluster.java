@@ -25,6 +25,7 @@ final class FakeCluster implements AutoCloseable {
 
   private final EventLoops loops = new EventLoops(1);
   private volatile CompletableFuture<Void> gate = CompletableFuture.completedFuture(null);
+  private final LocalNode local;
   final Hypha node;
 
   FakeCluster(String requestTimeout) {
@@ -34,10 +35,13 @@ final class FakeCluster implements AutoCloseable {
             .set("http-port", "off")
             .set("request-timeout", requestTimeout)
             .set("buckets.small.max-value-size", "8B");
-    node =
-        new Hypha(
-            Server.serve(new LocalNode(settings.load(), clock::get, Looped::new)),
-            Duration.ofSeconds(1));
+    local = new LocalNode(settings.load(), clock::get, Looped::new);
+    node = new Hypha(Server.serve(local), Duration.ofSeconds(1));
+  }
+
+  /** Ends the node as the loss of its place in a cluster would. */
+  void expel(String reason) {
+    local.ended().toCompletableFuture().completeExceptionally(new IllegalStateException(reason));
   }
 
   Bucket<String, String> strings(String name) {

@@ -2,6 +2,7 @@ package io.hypha;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.hypha.internal.link.Ports;
@@ -72,6 +73,13 @@ final class HostApplication {
                   .map(stage -> stage.toCompletableFuture())
                   .toArray(CompletableFuture<?>[]::new))
           .join();
+
+      assertThatIllegalStateException()
+          .isThrownBy(Hypha.builder().seeds(seeds).id(b.id())::start)
+          .withMessageContaining("is in use");
+      assertThatIllegalStateException()
+          .isThrownBy(Hypha.builder().seeds(seeds).set("ranges", "8")::start)
+          .withMessageContaining("256");
 
       a.close();
       assertThat(carts(c).readingAt(ReadLevel.QUORUM).get("u:42")).contains(cart);

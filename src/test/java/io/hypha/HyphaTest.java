@@ -74,6 +74,25 @@ class HyphaTest {
   }
 
   @Test
+  void nodeThatLostItsPlaceTellsEveryCallerWhy() {
+    try (FakeCluster cluster = new FakeCluster("30s")) {
+      Bucket<String, String> bucket = cluster.strings("default");
+      cluster.expel("another node took over its id");
+
+      assertThatIllegalStateException()
+          .isThrownBy(() -> bucket.put("k", "v"))
+          .withMessageContaining("took over its id");
+      assertThatIllegalStateException()
+          .isThrownBy(cluster.node::awaitReady)
+          .withMessageContaining("took over its id");
+      assertThat(bucket.async().get("k").toCompletableFuture())
+          .failsWithin(Duration.ofMinutes(1))
+          .withThrowableThat()
+          .withCauseInstanceOf(IllegalStateException.class);
+    }
+  }
+
+  @Test
   void publicSignaturesNameNoInternalScalaPekkoOrNettyType() {
     List<String> signatures =
         new ClassFileImporter()

@@ -33,6 +33,7 @@ public final class LocalNode implements Node {
   private final Ring ring;
   private final EventLoops loops;
   private final Commands commands;
+  private final CompletableFuture<Void> ended = new CompletableFuture<>();
   private ActorSystem<Void> localSystem;
 
   public LocalNode() {
@@ -125,7 +126,7 @@ public final class LocalNode implements Node {
 
   @Override
   public CompletionStage<Void> ended() {
-    return new CompletableFuture<>();
+    return ended;
   }
 
   @Override
