@@ -153,7 +153,14 @@ final class Feed {
     heartbeatAt = now + site.limits.heartbeatMillis();
     peer.send(
         new ToReplica.Append(
-            ballot, previous, records, head.sequence(), stable, wantedRound, unanimous));
+            ballot,
+            previous,
+            records,
+            head.sequence(),
+            stable,
+            wantedRound,
+            unanimous,
+            wholeCopy != null));
   }
 
   private void endCopy(State then) {

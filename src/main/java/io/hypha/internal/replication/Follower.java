@@ -46,6 +46,9 @@ final class Follower {
   }
 
   void append(ToReplica.Append append) {
+    if (!append.copying()) {
+      dropStaged();
+    }
     RangeCopy target = staged == null ? copy : staged;
     gap = !target.extend(append.previous(), append.records());
     if (gap) {

@@ -113,7 +113,8 @@ public final class MessageFormat implements MessageCodec<Message> {
           out.writeLong(m.head())
               .writeLong(m.stable())
               .writeLong(m.round())
-              .writeBoolean(m.unanimous());
+              .writeBoolean(m.unanimous())
+              .writeBoolean(m.copying());
         },
         in ->
             new ToReplica.Append(
@@ -123,6 +124,7 @@ public final class MessageFormat implements MessageCodec<Message> {
                 in.readLong(),
                 in.readLong(),
                 in.readLong(),
+                in.readBoolean(),
                 in.readBoolean()));
     define(
         17,

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Router {
   private static final int MAX_IN_FLIGHT = 1024;
+  private static final int IDLE_SEEK_BEATS = 60;
 
   private record Route(Peer owner, Ballot ballot) {}
 
@@ -33,12 +34,12 @@ final class Router {
   /** Where the requests in flight went. */
   private @Nullable Route taken;
 
-  private long seekAt;
+  private long soughtAt;
 
   Router(Site site, Peers peers) {
     this.site = site;
     this.peers = peers;
-    seekAt = site.now();
+    soughtAt = site.now() - site.limits.heartbeatMillis();
   }
 
   @Nullable NodeId owner() {
@@ -106,8 +107,9 @@ final class Router {
       waiting.remove().finish(site, Failures.notApplied(whyStuck()));
     }
     // An owner announces itself unasked, so this only makes up for an announcement that was missed.
-    if (now >= seekAt && (known == null || !waiting.isEmpty())) {
-      seekAt = now + site.limits.heartbeatMillis();
+    long beats = known == null || !waiting.isEmpty() ? 1 : IDLE_SEEK_BEATS;
+    if (now >= soughtAt + beats * site.limits.heartbeatMillis()) {
+      soughtAt = now;
       peers.linkedReplicas().forEach(peer -> peer.send(new Routing.Seek()));
       peers.self().send(new Routing.Seek());
     }

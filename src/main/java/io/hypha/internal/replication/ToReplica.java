@@ -39,6 +39,7 @@ sealed interface ToReplica extends Message {
    * @param stable a sequence number that every replica has reached
    * @param round echoed, to show that the ballot was still honoured after a read ran
    * @param unanimous every replica promised this ballot, because too few were voters
+   * @param copying the owner is sending a whole copy; if not, a part of one is of no more use
    */
   record Append(
       Ballot ballot,
@@ -47,7 +48,8 @@ sealed interface ToReplica extends Message {
       long head,
       long stable,
       long round,
-      boolean unanimous)
+      boolean unanimous,
+      boolean copying)
       implements ToReplica {}
 
   /**
