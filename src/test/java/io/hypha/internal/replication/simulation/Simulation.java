@@ -1,0 +1,125 @@
+package io.hypha.internal.replication.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.hypha.internal.command.Get;
+import io.hypha.internal.replication.Level;
+import io.hypha.internal.replication.Outcome;
+import io.hypha.internal.replication.Result;
+import io.hypha.internal.ring.RangeId;
+import io.hypha.internal.store.Entry;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * One run: clients work through every node while faults strike, the cluster heals, all is checked.
+ */
+final class Simulation {
+  private static final long HEALING_MILLIS = 60_000;
+  private static final int REGISTERS_PER_RANGE = 5;
+
+  /** What a run came to. The same seed gives the same tally. */
+  record Tally(
+      long acknowledged,
+      long refused,
+      long inDoubt,
+      int takeovers,
+      boolean lossReported,
+      long endedAt) {}
+
+  private final World world;
+  private final Scenario scenario;
+  private final SimulatedCluster cluster;
+  private final List<Subject> subjects = new ArrayList<>();
+  private final List<Exchange> exchanges = new ArrayList<>();
+
+  private Simulation(long seed, boolean traced) {
+    world = new World(seed, traced);
+    scenario = Scenario.draw(world);
+    world.trace(scenario::toString);
+    cluster = new SimulatedCluster(world, scenario);
+    for (int index = 0; index < scenario.ranges(); index++) {
+      RangeId range = new RangeId(index);
+      for (Level level : List.of(Level.ONE, Level.QUORUM, Level.ALL)) {
+        subjects.add(new Ledger(world, scenario, range, level));
+      }
+      for (int i = 0; i < REGISTERS_PER_RANGE; i++) {
+        subjects.add(new Register(world, range, "register-" + i));
+      }
+    }
+  }
+
+  /** Throws {@link AssertionError} if a promise is broken. */
+  static Tally run(long seed, boolean traced) {
+    return new Simulation(seed, traced).run();
+  }
+
+  private Tally run() {
+    Nemesis nemesis = new Nemesis(world, scenario, cluster);
+    sendBurst();
+    world.runFor(Scenario.FAULTS_MILLIS);
+    nemesis.stop();
+    world.runFor(5_000);
+    assertThat(world.runUntil(cluster::isHealed, HEALING_MILLIS))
+        .withFailMessage("the cluster did not heal")
+        .isTrue();
+    assertThat(exchanges)
+        .as("every request is answered, unless its node died")
+        .allMatch(exchange -> exchange.isAnswered() || !exchange.via.isAlive())
+        .as("only a write can be in doubt")
+        .noneMatch(
+            exchange ->
+                exchange.isAnswered()
+                    && exchange.outcome instanceof Outcome.InDoubt
+                    && !exchange.operation.isWrite());
+
+    boolean anyLoss = false;
+    for (Subject subject : subjects) {
+      boolean lossReported = cluster.reportedLossIn(subject.range());
+      assertThat(lossReported && scenario.sparesMajority())
+          .withFailMessage("possible loss was reported, though a majority always kept its data")
+          .isFalse();
+      subject.check(settledValue(subject), lossReported);
+      anyLoss |= lossReported;
+    }
+    long acknowledged = exchanges.stream().filter(Exchange::succeeded).count();
+    long refused = exchanges.stream().filter(Exchange::wasRefused).count();
+    return new Tally(
+        acknowledged,
+        refused,
+        exchanges.size() - acknowledged - refused,
+        cluster.takeovers(),
+        anyLoss,
+        world.now());
+  }
+
+  /** Several requests at once through one node, as a pipelining client sends them. */
+  private void sendBurst() {
+    NodeRun via = world.anyOf(cluster.nodes());
+    for (long i = via.isRunning() ? world.anyScale(5) : 0; i > 0; i--) {
+      Subject subject = world.anyOf(subjects);
+      if (!subject.isFull()) {
+        exchanges.add(subject.request(via));
+      }
+    }
+    if (world.now() < Scenario.FAULTS_MILLIS) {
+      world.after(world.random.nextInt(60), this::sendBurst);
+    }
+  }
+
+  /** Reads a key from the healed cluster, and checks that every copy has the same. */
+  private String settledValue(Subject subject) {
+    Exchange last = subject.read(world.anyOf(cluster.nodes()), Level.ALL);
+    world.runUntil(last::isAnswered, HEALING_MILLIS);
+    assertThat(last.succeeded()).as("the healed cluster serves %s", last).isTrue();
+    // Each copy judges a deadline by its own clock.
+    if (!(last.outcome instanceof Result.Found found) || found.entry().deadline() == Entry.NEVER) {
+      for (NodeRun node : cluster.replicas()) {
+        Exchange copy =
+            new Exchange(world, node, subject.range(), new Get(subject.key()), Level.ONE);
+        assertThat(copy.found()).as("the copy on %s", node).isEqualTo(last.found());
+      }
+    }
+    return last.found();
+  }
+}

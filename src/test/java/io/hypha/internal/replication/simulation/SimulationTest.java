@@ -1,0 +1,68 @@
+package io.hypha.internal.replication.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.ToLongFunction;
+import org.junit.jupiter.api.Test;
+
+/**
+ * Runs the replication protocol through seeded faults. {@code -Dseeds=N} runs more of them, and
+ * {@code -Dseed=S} replays one and prints every message.
+ */
+class SimulationTest {
+  private static final Long REPLAYED = Long.getLong("seed");
+  private static final long SEEDS = Long.getLong("seeds", 3_000);
+
+  @Test
+  void promisesHoldThroughEveryFault() {
+    if (REPLAYED != null) {
+      System.out.println(Simulation.run(REPLAYED, true));
+      return;
+    }
+    Map<Long, Throwable> failures = new TreeMap<>();
+    List<Simulation.Tally> tallies = new ArrayList<>();
+    for (long seed = 0; seed < SEEDS; seed++) {
+      try {
+        tallies.add(Simulation.run(seed, false));
+      } catch (AssertionError | RuntimeException failure) {
+        failures.put(seed, failure);
+      }
+    }
+    if (!failures.isEmpty()) {
+      long first = Collections.min(failures.keySet());
+      throw new AssertionError(
+          "%d of %d seeds failed; replay the first with -Dtest=SimulationTest -Dseed=%d"
+              .formatted(failures.size(), SEEDS, first),
+          failures.get(first));
+    }
+
+    // A cluster that served nothing, or faults that touched nothing, would keep every promise too.
+    long acknowledged = sum(tallies, Simulation.Tally::acknowledged);
+    long refused = sum(tallies, Simulation.Tally::refused);
+    long inDoubt = sum(tallies, Simulation.Tally::inDoubt);
+    long takeovers = sum(tallies, Simulation.Tally::takeovers);
+    System.out.printf(
+        "%d seeds: %d requests served, %d refused, %d in doubt; %d takeovers%n",
+        SEEDS, acknowledged, refused, inDoubt, takeovers);
+    assertThat(acknowledged).isGreaterThan(refused + inDoubt);
+    assertThat(Math.min(refused, inDoubt)).isGreaterThan(SEEDS);
+    assertThat(takeovers).isGreaterThan(4 * SEEDS);
+    assertThat(tallies).anyMatch(Simulation.Tally::lossReported);
+  }
+
+  @Test
+  void seedReplaysTheSameRun() {
+    for (long seed = 0; seed < 20; seed++) {
+      assertThat(Simulation.run(seed, false)).isEqualTo(Simulation.run(seed, false));
+    }
+  }
+
+  private static long sum(List<Simulation.Tally> tallies, ToLongFunction<Simulation.Tally> field) {
+    return tallies.stream().mapToLong(field).sum();
+  }
+}
