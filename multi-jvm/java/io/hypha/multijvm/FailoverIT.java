@@ -10,6 +10,8 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import redis.clients.jedis.Jedis;
 
 /** One node of three fails, under load. The tests share a cluster, and each finds it whole. */
@@ -47,23 +49,30 @@ class FailoverIT {
     }
   }
 
-  @Test
-  void acknowledgedWritesSurviveThePauseOfAnOwner() {
+  /** An owner that was declared dead wakes up believing in its ranges, and has to rejoin. */
+  @ParameterizedTest(name = "until it is declared dead: {0}")
+  @ValueSource(booleans = {false, true})
+  void acknowledgedWritesSurviveThePauseOfAnOwner(boolean untilDead) {
+    ServerProcess observer = cluster.node("n1");
     ServerProcess owner = cluster.node("n2");
     String key = cluster.keyOwnedBy(owner, "paused");
     try (Workload load = Workload.on(cluster.nodes());
         Jedis atOwner = owner.connect();
-        Jedis elsewhere = cluster.node("n1").connect()) {
+        Jedis elsewhere = observer.connect()) {
       atOwner.set(key, "before");
 
       owner.pause();
       load.awaitProgress(cluster.allBut(owner));
       elsewhere.set(key, "during");
+      if (untilDead) {
+        cluster.awaitState(observer, owner, "dead");
+      }
       owner.resume();
 
       Workload.readAt(atOwner, "quorum");
       assertThat(atOwner.get(key)).isEqualTo("during");
       load.awaitProgress(cluster.nodes());
+      cluster.awaitWhole();
       load.verify(cluster.nodes());
     }
   }

@@ -24,13 +24,21 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
+import redis.clients.jedis.DefaultJedisClientConfig;
 import redis.clients.jedis.Jedis;
+import redis.clients.jedis.JedisClientConfig;
 
 /** One {@code hypha server}, through all its restarts: the same id, ports and log, and no data. */
 public final class ServerProcess {
   private static final ObjectMapper JSON = new ObjectMapper();
   private static final int CONNECT_MILLIS = 5_000;
   private static final int REPLY_MILLIS = 30_000;
+  private static final JedisClientConfig CLIENT =
+      DefaultJedisClientConfig.builder()
+          .serverDefaultProtocol()
+          .connectionTimeoutMillis(CONNECT_MILLIS)
+          .socketTimeoutMillis(REPLY_MILLIS)
+          .build();
 
   /** Where a node listens. */
   record Endpoints(String host, int cluster, int resp, int http) {
@@ -160,9 +168,7 @@ public final class ServerProcess {
 
   /** A new connection, which never resends a command. */
   public Jedis connect() {
-    Jedis jedis = new Jedis(endpoints.host(), endpoints.resp(), CONNECT_MILLIS, REPLY_MILLIS);
-    jedis.connect();
-    return jedis;
+    return new Jedis(endpoints.host(), endpoints.resp(), CLIENT);
   }
 
   /** The JSON document at a path, which must answer 200. */
