@@ -103,7 +103,8 @@ final class Bench {
           progress(step + ": " + rate + " a second");
         }
       }
-      Collections.rotate(turns, 1);
+      // Rotating would leave each product always in the wake of the same other one.
+      Collections.reverse(turns);
     }
     for (Contender each : contenders) {
       begin("reading back from " + each.product.title);

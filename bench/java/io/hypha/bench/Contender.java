@@ -24,11 +24,13 @@ final class Contender {
     private final List<Double> rates = new ArrayList<>();
     private final Histogram latency = new Histogram(3);
     private Duration cpu = Duration.ZERO;
+    private Duration generatorCpu = Duration.ZERO;
 
     void add(Sample sample, Duration cpuUsed) {
       rates.add(sample.perSecond());
       latency.add(sample.latency());
       cpu = cpu.plus(cpuUsed);
+      generatorCpu = generatorCpu.plus(sample.ownCpu());
     }
 
     Spread perSecond() {
@@ -40,7 +42,15 @@ final class Contender {
     }
 
     double cpuMicrosPerRequest() {
-      return cpu.toNanos() / 1e3 / latency.getTotalCount();
+      return microsPerRequest(cpu);
+    }
+
+    double generatorMicrosPerRequest() {
+      return microsPerRequest(generatorCpu);
+    }
+
+    private double microsPerRequest(Duration time) {
+      return time.toNanos() / 1e3 / latency.getTotalCount();
     }
   }
 

@@ -1,6 +1,8 @@
 package io.hypha.bench;
 
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadMXBean;
 import java.net.InetSocketAddress;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
@@ -20,8 +22,13 @@ final class Generator {
   /** How long a product may keep a client waiting before the run is given up. */
   static final Duration PATIENCE = Duration.ofSeconds(30);
 
-  /** The latency of every reply, in nanoseconds, and the time that they took together. */
-  record Sample(Histogram latency, Duration elapsed) {
+  private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
+
+  /**
+   * The latency of every reply, in nanoseconds; the time that they took together; and the processor
+   * time that the generator itself used.
+   */
+  record Sample(Histogram latency, Duration elapsed, Duration ownCpu) {
     long replies() {
       return latency.getTotalCount();
     }
@@ -59,6 +66,7 @@ final class Generator {
         client.channel.setOption(StandardSocketOptions.TCP_NODELAY, true);
         client.channel.configureBlocking(false).register(selector, SelectionKey.OP_READ, client);
       }
+      long cpuBefore = THREADS.getCurrentThreadCpuTime();
       long began = System.nanoTime();
       busy = clients.size();
       for (Client client : clients) {
@@ -73,7 +81,10 @@ final class Generator {
         }
         selector.selectedKeys().clear();
       }
-      return new Sample(latency, Duration.ofNanos(System.nanoTime() - began));
+      return new Sample(
+          latency,
+          Duration.ofNanos(System.nanoTime() - began),
+          Duration.ofNanos(THREADS.getCurrentThreadCpuTime() - cpuBefore));
     } finally {
       for (Client client : clients) {
         client.channel.close();

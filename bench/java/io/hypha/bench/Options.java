@@ -29,7 +29,7 @@ final class Options {
       Duration warmMinimum, Duration warmCap, int rounds, Duration round, Duration fault) {}
 
   private static final Schedule FULL =
-      new Schedule(seconds("90"), seconds("150"), 5, seconds("2"), seconds("8"));
+      new Schedule(seconds("120"), seconds("180"), 6, seconds("2"), seconds("8"));
   private static final Schedule SMOKE =
       new Schedule(Duration.ZERO, seconds("2"), 1, seconds("0.5"), seconds("5"));
 
@@ -50,16 +50,16 @@ final class Options {
   @Option(
       names = "--warm-min",
       paramLabel = "SECONDS",
-      description = "The shortest warm-up of a product on the JVM. Default: 90.")
+      description = "The shortest warm-up of a product on the JVM. Default: 120.")
   @Nullable Duration warmMinimum;
 
   @Option(
       names = "--warm-cap",
       paramLabel = "SECONDS",
-      description = "The longest warm-up. It overrules the shortest. Default: 150.")
+      description = "The longest warm-up. It overrules the shortest. Default: 180.")
   @Nullable Duration warmCap;
 
-  @Option(names = "--rounds", paramLabel = "N", description = "Measured rounds. Default: 5.")
+  @Option(names = "--rounds", paramLabel = "N", description = "Measured rounds. Default: 6.")
   @Nullable Integer rounds;
 
   @Option(

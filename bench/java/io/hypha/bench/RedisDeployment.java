@@ -7,11 +7,15 @@ import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import redis.clients.jedis.DefaultJedisClientConfig;
 import redis.clients.jedis.Jedis;
+import redis.clients.jedis.JedisClientConfig;
 
 /** A Redis primary and its two replicas. */
 final class RedisDeployment implements Deployment {
   private static final String PROGRAM = "redis-server";
+  private static final JedisClientConfig CLIENT =
+      DefaultJedisClientConfig.builder().serverDefaultProtocol().build();
 
   private final Path logs;
   private final Children children;
@@ -51,7 +55,7 @@ final class RedisDeployment implements Deployment {
 
   @Override
   public boolean isWhole() {
-    try (Jedis redis = new Jedis(HOST, primary)) {
+    try (Jedis redis = new Jedis(HOST, primary, CLIENT)) {
       return redis.info("replication").lines().filter(l -> l.contains("state=online")).count()
           == NODES - 1;
     }

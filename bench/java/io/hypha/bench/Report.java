@@ -56,13 +56,14 @@ final class Report {
         Values of %d bytes over %,d keys, through one node, on loopback. One thread makes the \
         load and checks every reply; it shares the machine with the products. The products take \
         turns, for %d x %.1f s on each load. Throughput is the median of those rounds. Latency and \
-        processor time (of a product's three processes together) are over all of them.
+        processor time (of a product's three processes together, and of the generator) are over \
+        all of them.
         """,
         KeySpace.VALUE_BYTES, Dataset.KEYS, schedule.rounds(), seconds(schedule.round()));
     line(
         "| Load | Product | Requests/s | Least to most | p50 ms | p99 ms | CPU us/request"
-            + " | To Hazelcast | Target |");
-    line("|---|---|--:|--:|--:|--:|--:|--:|---|");
+            + " | Generator us/request | To Hazelcast | Target |");
+    line("|---|---|--:|--:|--:|--:|--:|--:|--:|---|");
     Optional<Contender> hazelcast =
         contenders.stream().filter(each -> each.product == Product.HAZELCAST).findAny();
     for (Load load : options.loads) {
@@ -81,7 +82,7 @@ final class Report {
       verdict = target + "x: " + verdict(ratio.get() >= target);
     }
     line(
-        "| %s | %s | %,.0f | %,.0f to %,.0f | %.2f | %.2f | %.1f | %s | %s |",
+        "| %s | %s | %,.0f | %,.0f to %,.0f | %.2f | %.2f | %.1f | %.1f | %s | %s |",
         load.title(),
         contender.product.title,
         rate.median(),
@@ -90,6 +91,7 @@ final class Report {
         score.millisAt(50),
         score.millisAt(99),
         score.cpuMicrosPerRequest(),
+        score.generatorMicrosPerRequest(),
         ratio.map(value -> format("%.2fx", value)).orElse(""),
         verdict);
   }
