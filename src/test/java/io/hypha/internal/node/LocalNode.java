@@ -34,6 +34,7 @@ public final class LocalNode implements Node {
   private final EventLoops loops;
   private final Commands commands;
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
+  private final Commands faultless;
   private ActorSystem<Void> localSystem;
 
   public LocalNode() {
@@ -58,6 +59,7 @@ public final class LocalNode implements Node {
     loops = new EventLoops(settings.eventLoops());
     Gateway gateway = new LocalGateway(ring.rangeCount(), Commands.READER, clock);
     commands = new Commands(faults.apply(gateway), settings.buckets());
+    faultless = new Commands(gateway, settings.buckets());
   }
 
   /** Free loopback ports, the 16 numbered databases, and further buckets. */
@@ -154,7 +156,7 @@ public final class LocalNode implements Node {
   public NodeStats stats() {
     long keys = 0;
     for (BucketPolicy policy : settings.buckets()) {
-      keys += commands.find(policy.name()).join().orElseThrow().size().join().keys();
+      keys += faultless.find(policy.name()).join().orElseThrow().size().join().keys();
     }
     int ranges = ring.rangeCount();
     return new NodeStats(keys, 0, ranges, ranges, 0, ranges, ranges, 0);

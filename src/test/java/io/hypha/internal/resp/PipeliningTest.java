@@ -171,6 +171,49 @@ class PipeliningTest {
   }
 
   @Test
+  void aClientThatEndsItsOutputBehindABacklogGetsEveryReply() throws IOException {
+    RawClient client = served.connect();
+    gateway.hold();
+    client.send("INCR n\r\n".repeat(20_000));
+    client.endOutput();
+
+    awaitHeld(Pipeline.MAX_REQUESTS);
+    gateway.releaseAll();
+
+    assertThat(client.read(20_000)).last().isEqualTo(":20000\r\n");
+    assertThat(client.readToEnd()).isEmpty();
+  }
+
+  @Test
+  void aClientThatEndsItsOutputGetsRepliesLargerThanTheSocketHolds() throws IOException {
+    RawClient client = served.connect();
+    client.ask("SETRANGE big 15999999 x");
+    gateway.hold();
+    client.send("GET big\r\n");
+    client.endOutput();
+
+    awaitHeld(1);
+    gateway.releaseAll();
+
+    assertThat(client.readToEnd().length()).isEqualTo(bulk("x".repeat(16_000_000)).length());
+  }
+
+  @Test
+  void aClientThatLeavesMidPipelineIsForgottenAndItsHalfRequestNeverRuns() throws IOException {
+    RawClient leaver = served.connect();
+    gateway.hold();
+    leaver.send("INCR n\r\n".repeat(100) + "*3\r\n$3\r\nSET\r\n$1\r\nn\r\n$10\r\nhalf");
+    leaver.close();
+
+    awaitHeld(100);
+    gateway.releaseAll();
+
+    RawClient other = served.connect();
+    await().atMost(PATIENCE).until(() -> other.ask("INFO").contains("connected_clients:1\r\n"));
+    assertThat(other.ask("GET n")).isEqualTo(bulk("100"));
+  }
+
+  @Test
   void aLongPipelineMayBeWrittenWholeBeforeAnyOfItIsRead() throws IOException {
     String value = "x".repeat(1_000);
     RawClient client = served.connect();
