@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.hypha.internal.command.Condition;
 import io.hypha.internal.command.Lifetime;
+import java.math.RoundingMode;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
@@ -77,6 +78,12 @@ final class Fields {
   }
 
   Lifetime lifetime() {
+    JsonNode ttl = object.path("ttl");
+    if (ttl.isDouble() && Double.isFinite(ttl.doubleValue())) {
+      // As text, a large or a small one would have an exponent.
+      String seconds = ttl.decimalValue().setScale(3, RoundingMode.UP).toPlainString();
+      return scalar("ttl", text -> Options.lifetime(seconds), Lifetime.FOREVER);
+    }
     return scalar("ttl", Options::lifetime, Lifetime.FOREVER);
   }
 

@@ -37,8 +37,13 @@ public final class HttpServer implements AutoCloseable {
         raw-request-uri-header = on
         # Pekko's timeout answers 503, which here promises that nothing was written.
         request-timeout = off
+        # Pekko resets a connection this long after its body broke off, answered or not.
+        # But it takes several times as long to notice that a reader has left.
+        stream-cancellation-delay = 500ms
         parsing {
           uri-parsing-mode = relaxed
+          # Shorter than any request of a Redis client, which would otherwise wait in silence.
+          max-method-length = 12
           max-uri-length = 16k
           max-chunk-size = 4m
           modeled-header-parsing = off

@@ -18,6 +18,7 @@ import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.time.Instant;
+import java.util.regex.Pattern;
 import org.apache.pekko.http.javadsl.model.ContentTypes;
 import org.apache.pekko.http.javadsl.model.HttpResponse;
 import org.apache.pekko.util.ByteString;
@@ -33,6 +34,11 @@ final class Json {
 
   private static final int MAX_TOKENS = 32 * Batch.MAX_OPERATIONS;
   private static final int MAX_DEPTH = 16;
+
+  /** The ends of Jackson's messages that name its own settings, which a caller cannot change. */
+  private static final Pattern PARSER_ADVICE =
+      Pattern.compile(
+          "(: enable `| \\((start marker at|for \\w+ starting at|not recognized as one|consider enabling) ).*");
 
   private static final ObjectMapper MAPPER =
       new ObjectMapper(
@@ -70,8 +76,8 @@ final class Json {
       JsonLocation at = e.getLocation();
       String where =
           at == null ? "" : " at line " + at.getLineNr() + ", column " + at.getColumnNr();
-      throw Problem.badRequest(
-          "the body is not valid JSON" + where + ": " + e.getOriginalMessage());
+      String cause = PARSER_ADVICE.matcher(e.getOriginalMessage()).replaceFirst("");
+      throw Problem.badRequest("the body is not valid JSON" + where + ": " + cause);
     } catch (IOException e) {
       throw Problem.badRequest("the body is not text in a Unicode encoding; send JSON as UTF-8");
     }

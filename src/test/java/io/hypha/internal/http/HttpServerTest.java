@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -82,6 +83,19 @@ class HttpServerTest {
         ending.accept(answer);
         assertThat(worker.get(30, TimeUnit.SECONDS)).isNotSameAs(Thread.currentThread());
       }
+    }
+  }
+
+  @Test
+  void aCallerThatStopsSendingStillGetsALateAnswer() throws IOException {
+    try (Served http = new Served();
+        Caller caller = http.connect()) {
+      Executor late = CompletableFuture.delayedExecutor(1, TimeUnit.SECONDS, Runnable::run);
+      http.fault = (outcome, done) -> late.execute(() -> done.accept(outcome));
+
+      caller.request("PUT " + KEYS + "k", Served.noise(1 << 20)).stopSending();
+
+      caller.reply().is(204);
     }
   }
 

@@ -94,6 +94,7 @@ class JsonRoutesTest {
           {'key': 'k', 'value': 'v', 'TTL': 5}                       | unknown field 'TTL'
           {'key': 'k', 'value': 'v', 'ttl': null}                    | null for 'ttl'
           {'key': 'k', 'value': 'v', 'ttl': -1}                      | ttl '-1'
+          {'key': 'k', 'value': 'v', 'ttl': 1e999}                   | not a time to live
           {'key': 'k', 'value': 'v', 'ttl': true}                    | ttl 'true'
           {'key': 'k', 'value': 'v', 'version': null}                | null for 'version'
           {'key': 'k', 'value': 'v', 'version': 0.5}                 | version '0.5'
@@ -102,6 +103,21 @@ class JsonRoutesTest {
   void badJsonWritesNothing(String body, String detail) throws IOException {
     HTTP.post("/put", body).isProblem(400, detail);
     assertThat(HTTP.stored("k")).isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"{", "{'key': 'k']", "{'ttl': NaN}", "{'ttl': +1}", "// note\n{}"})
+  void aSyntaxErrorDoesNotSpeakOfTheParsersOwnSettings(String body) throws IOException {
+    Reply reply = HTTP.post("/put", body);
+    reply.isProblem(400, "not valid JSON at line 1");
+    assertThat(reply.text()).doesNotContain("Feature", "Source");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"31536000.0, 31536000000", "1e3, 1000000", "0.0005, 1"})
+  void aTtlMayBeAnyJsonNumber(String ttl, long millis) throws IOException {
+    HTTP.post("/put", "{'key': 'k', 'value': 'v', 'ttl': " + ttl + "}").is(200);
+    assertThat(HTTP.stored("k").orElseThrow().deadline()).isEqualTo(HTTP.clock.get() + millis);
   }
 
   @Test

@@ -97,6 +97,13 @@ class NodeRoutesTest {
   }
 
   @Test
+  void aRedisClientOnTheWrongPortIsNotLeftWaiting() throws IOException {
+    try (Caller caller = HTTP.connect()) {
+      caller.send("*1\r\n$4\r\nPING\r\n").reply().isProblem(400, "not understood");
+    }
+  }
+
+  @Test
   void theRawUriCannotBeReplacedByAHeaderAndMayBeAbsolute() throws IOException {
     HTTP.call("GET /nowhere", "Raw-Request-URI: /health").is(404);
     HTTP.call("GET http://hypha.test/health").is(200);
