@@ -104,6 +104,10 @@ final class Switchboard<M> {
       refuse(channel, Reason.NO_SUCH_LANE);
       return;
     }
+    if (isOusted(lane)) {
+      refuse(channel, Reason.LANE_TAKEN);
+      return;
+    }
     Welcome welcome = new Welcome(self.incarnation(), self.loops());
     Slot<M> slot = slot(self, new SlotId(peer.id(), lane.index()));
     boolean oursWins = slot.helloSent && self.id().compareTo(peer.id()) < 0;
@@ -232,6 +236,10 @@ final class Switchboard<M> {
   private void welcomed(Slot<M> slot, Channel channel, Hello hello, Welcome welcome) {
     int lanes = Math.max(hello.from().loops(), welcome.loops());
     Lane lane = new Lane(hello.to(), welcome.incarnation(), hello.lane(), lanes);
+    if (isOusted(lane)) {
+      channel.close();
+      return;
+    }
     closeOtherIncarnations(lane);
     if (slot.link != null) {
       // The peer welcomes nobody to a lane that it has a link on, so its end of this one is gone.
@@ -253,6 +261,17 @@ final class Switchboard<M> {
     shared
         .warnings()
         .warn("Cannot link to " + hello.to() + " at " + address.linkAddress() + ": " + reason);
+  }
+
+  /**
+   * Whether a later run of the peer is linked. The earlier one must not speak in its name again. If
+   * it only looks earlier, because its clock was set back, it gets in once those links are down.
+   */
+  private boolean isOusted(Lane lane) {
+    return links().stream()
+        .map(SocketLink::lane)
+        .anyMatch(
+            held -> held.peer().equals(lane.peer()) && held.incarnation() > lane.incarnation());
   }
 
   /** The peer may have come back with other lanes, so none of its old links may stay. */

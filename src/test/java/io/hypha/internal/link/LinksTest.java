@@ -89,6 +89,23 @@ class LinksTest {
   }
 
   @Test
+  void earlierIncarnationIsKeptOutWhileALaterOneIsLinked() {
+    TestPeer a = peers.joined("a", 1);
+    TestPeer later = peers.bound("b", TestPeer.freeAddress(), 1, Peers.PATIENT);
+    later.links.join(TestPeer.CLUSTER, later.id, 2);
+    later.dial(a);
+    a.awaitLinks(1);
+
+    TestPeer earlier = peers.joined("b", 1);
+    earlier.dial(a);
+    await().during(Duration.ofSeconds(1)).until(() -> a.events.equals(List.of("up b")));
+    assertThat(earlier.events).isEmpty();
+
+    later.close();
+    earlier.awaitLinks(1);
+  }
+
+  @Test
   void idleLinkOutlivesTheTimeout() {
     TestPeer a = peers.joined("a", 1, Duration.ofSeconds(2));
     TestPeer b = peers.joined("b", 1, Duration.ofSeconds(2));
