@@ -24,6 +24,7 @@ final class Nemesis {
             this::crashWithoutMemory,
             this::crashWithMemory,
             this::pause,
+            this::suspend,
             this::stopGracefully,
             this::isolate,
             this::split,
@@ -95,6 +96,13 @@ final class Nemesis {
   private void pause(NodeRun victim) {
     world.trace(() -> victim + " is frozen");
     victim.freeze();
+    world.after(world.random.nextLong(LONGEST_MILLIS), victim::thaw);
+  }
+
+  /** An owner wakes with no sign that it was away, and goes on until a replica refuses it. */
+  private void suspend(NodeRun victim) {
+    world.trace(() -> victim + " is suspended");
+    victim.suspend();
     world.after(world.random.nextLong(LONGEST_MILLIS), victim::thaw);
   }
 

@@ -120,7 +120,10 @@ final class Network {
 
     @Override
     public void send(RangeId range, Message message) {
-      if (!up || blocked.contains(direction) || happens(scenario.loss())) {
+      if (!up
+          || blocked.contains(direction)
+          || other.node.isSuspended()
+          || happens(scenario.loss())) {
         return;
       }
       ByteBuf wire = Unpooled.buffer(128);

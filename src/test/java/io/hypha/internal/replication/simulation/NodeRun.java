@@ -24,6 +24,8 @@ final class NodeRun implements Clocks, Shell {
   private final double clockRate;
   private final List<Runnable> heldBack = new ArrayList<>();
   private long clockOffset;
+  private long suspendedAt = -1;
+  private long missedMillis;
   private boolean alive = true;
   private boolean frozen;
   private boolean intact;
@@ -88,8 +90,24 @@ final class NodeRun implements Clocks, Shell {
     frozen = true;
   }
 
+  /** Frozen as a virtual machine is: its clock stands still, and what is sent to it is lost. */
+  void suspend() {
+    if (!frozen) {
+      freeze();
+      suspendedAt = world.now();
+    }
+  }
+
+  boolean isSuspended() {
+    return suspendedAt >= 0;
+  }
+
   void thaw() {
     frozen = false;
+    if (isSuspended()) {
+      missedMillis += world.now() - suspendedAt;
+      suspendedAt = -1;
+    }
     List<Runnable> actions = List.copyOf(heldBack);
     heldBack.clear();
     actions.forEach(this::run);
@@ -115,7 +133,7 @@ final class NodeRun implements Clocks, Shell {
 
   @Override
   public long elapsedMillis() {
-    return (long) ((double) world.now() * clockRate);
+    return (long) ((double) (world.now() - missedMillis) * clockRate);
   }
 
   @Override

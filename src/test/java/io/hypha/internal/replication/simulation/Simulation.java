@@ -56,7 +56,7 @@ final class Simulation {
 
   private Tally run() {
     Nemesis nemesis = new Nemesis(world, scenario, cluster);
-    sendBurst();
+    keepSending();
     world.runFor(Scenario.FAULTS_MILLIS);
     nemesis.stop();
     world.runFor(5_000);
@@ -93,17 +93,22 @@ final class Simulation {
         world.now());
   }
 
-  /** Several requests at once through one node, as a pipelining client sends them. */
-  private void sendBurst() {
+  /** A frozen node finds its clients' requests when it wakes. */
+  private void keepSending() {
     NodeRun via = world.anyOf(cluster.nodes());
-    for (long i = via.isRunning() ? world.anyScale(5) : 0; i > 0; i--) {
+    via.after(0, () -> sendBurst(via));
+    if (world.now() < Scenario.FAULTS_MILLIS) {
+      world.after(world.random.nextInt(60), this::keepSending);
+    }
+  }
+
+  /** Several requests at once through one node, as a pipelining client sends them. */
+  private void sendBurst(NodeRun via) {
+    for (long i = world.anyScale(5); i > 0; i--) {
       Subject subject = world.anyOf(subjects);
       if (!subject.isFull()) {
         exchanges.add(subject.request(via));
       }
-    }
-    if (world.now() < Scenario.FAULTS_MILLIS) {
-      world.after(world.random.nextInt(60), this::sendBurst);
     }
   }
 

@@ -16,7 +16,7 @@ import org.junit.jupiter.api.Test;
  */
 class SimulationTest {
   private static final Long REPLAYED = Long.getLong("seed");
-  private static final long SEEDS = Long.getLong("seeds", 3_000);
+  private static final long SEEDS = Long.getLong("seeds", 5_000);
 
   @Test
   void promisesHoldThroughEveryFault() {
