@@ -155,8 +155,9 @@ final class Founding {
         others.stream().filter(o -> !o.seedsSeen().equals(seedsSeen)).map(Greeting::node).toList();
     if (!unsure.isEmpty()) {
       return new Wait(
-          "these seeds do not see the same nodes as this one (do all have the same list?): "
-              + names(unsure));
+          "the seeds "
+              + names(unsure)
+              + " do not yet see the same nodes as this one; if this lasts, give every seed the same list");
     }
     if (!founders.get(0).equals(self)) {
       return new Wait("the seed " + founders.get(0).id() + " is to found it");
