@@ -13,7 +13,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>An entry's home slot is the <em>top</em> bits of its hash, so the table is in hash order at
  * every size. A scan cursor is therefore just a hash, and it stays valid across resizes and on any
- * replica that uses the same seed.
+ * replica that uses the same seed. The price is that keys written or removed in scan order leave
+ * one end of the table far fuller than the rest, so its size follows the fullest part, not the
+ * average.
  *
  * <p>There is no expiry queue. Each block of 64 slots keeps a lower bound of its deadlines, which
  * costs a bit per slot and holds on to no replaced value; a sweep reads only blocks that are due.
@@ -27,6 +29,14 @@ public final class Store {
 
   private static final int MIN_SLOTS = 8;
   private static final int BLOCK_SHIFT = 6;
+
+  /** Further from its home than chance ever puts an entry. */
+  private static final int CROWDED_DISTANCE = 1024;
+
+  /** Keeps crowding from growing the table without bound. */
+  private static final int MAX_SLOTS_PER_ENTRY = 64;
+
+  private static final int STRETCH_SLOTS = 256;
   private static final int ARRAY_HEADER_BYTES = 16;
   private static final int SLOT_BYTES = 8;
 
@@ -38,6 +48,7 @@ public final class Store {
   private int size;
   private int expiring;
   private int expected;
+  private int shrinkBelow;
   private long entryBytes;
 
   /** The seed is the cluster's, so that keys cannot be chosen in advance to collide. */
@@ -75,7 +86,10 @@ public final class Store {
     }
     count(packed, 1);
     place(slot, hash, packed);
-    if (size > capacity(entries.length)) {
+    boolean crowded =
+        ((slot - home(hash)) & (entries.length - 1)) > CROWDED_DISTANCE
+            && entries.length / MAX_SLOTS_PER_ENTRY < size;
+    if (crowded || size > capacity(entries.length)) {
       resize(entries.length << 1);
     }
   }
@@ -95,9 +109,25 @@ public final class Store {
       }
     }
     entries[hole] = null;
-    if (entries.length > MIN_SLOTS && Math.max(size, expected) < entries.length >> 3) {
-      resize(entries.length >> 1);
+    while (entries.length > MIN_SLOTS && Math.max(size, expected) < shrinkBelow) {
+      if (fitsInHalf()) {
+        resize(entries.length >> 1);
+      } else {
+        shrinkBelow = size / 2;
+      }
     }
+  }
+
+  /** Whether every stretch of the table would have room to spare in half its slots. */
+  private boolean fitsInHalf() {
+    int count = 0;
+    for (int slot = 0; slot < entries.length; slot++) {
+      count = (slot % STRETCH_SLOTS == 0 ? 0 : count) + (entries[slot] == null ? 0 : 1);
+      if (count > capacity(STRETCH_SLOTS / 2)) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /**
@@ -213,6 +243,7 @@ public final class Store {
     int[] oldHashes = hashes;
     entries = new byte[slots][];
     hashes = new int[slots];
+    shrinkBelow = slots >> 3;
     blockDeadlines = new long[Math.max(1, slots >> BLOCK_SHIFT)];
     Arrays.fill(blockDeadlines, Long.MAX_VALUE);
     for (int old = 0; old < oldEntries.length; old++) {

@@ -86,6 +86,39 @@ class StoreTest {
   }
 
   @Test
+  void removalInScanOrderDoesNotSqueezeTheRestTogether() {
+    Store store = filledWith(40_000);
+    long index = indexBytes(store);
+    List<Entry> inOrder = scanAll(store);
+
+    inOrder.subList(0, 38_000).forEach(entry -> store.remove(entry.key()));
+    assertThat(indexBytes(store)).isEqualTo(index);
+
+    inOrder.subList(38_000, 40_000).forEach(entry -> store.remove(entry.key()));
+    assertThat(store.bytes()).isEqualTo(new Store(7).bytes());
+  }
+
+  @Test
+  void removalInAnyOtherOrderShrinksTheIndex() {
+    Store store = filledWith(40_000);
+    long index = indexBytes(store);
+
+    IntStream.range(0, 38_000).forEach(key -> store.remove(key(key)));
+
+    assertThat(indexBytes(store)).isLessThan(index / 4);
+  }
+
+  @Test
+  void writesInScanOrderAreGivenTheRoomThatTheyHad() {
+    Store source = filledWith(40_000);
+    Store store = new Store(7);
+
+    scanAll(source).subList(0, 8_000).forEach(store::put);
+
+    assertThat(indexBytes(store)).isEqualTo(indexBytes(source));
+  }
+
+  @Test
   void clearingABucketLeavesTheOthers() {
     BucketId kept = BucketId.of("kept");
     BucketId cleared = BucketId.of("cleared");
@@ -97,6 +130,25 @@ class StoreTest {
 
     assertThat(range.buckets()).containsOnlyKeys(kept);
     assertThat(range.size()).isEqualTo(1);
+  }
+
+  private static Store filledWith(int keys) {
+    Store store = new Store(7);
+    IntStream.range(0, keys).forEach(key -> store.put(entry(key, Entry.NEVER)));
+    return store;
+  }
+
+  private static List<Entry> scanAll(Store store) {
+    List<Entry> entries = new ArrayList<>();
+    store.scan(Store.START, entries::add);
+    return entries;
+  }
+
+  private static long indexBytes(Store store) {
+    return store.bytes()
+        - scanAll(store).stream()
+            .mapToLong(entry -> (16 + entry.packed().length + 7) / 8 * 8L)
+            .sum();
   }
 
   private static Entry entry(int key, long deadline) {
