@@ -7,8 +7,10 @@ import java.time.Duration;
  *
  * @param linkTimeout the silence after which a link is closed
  * @param batchBytes about the most in one append or chunk
- * @param tailBytes records kept for replicas that are behind; at worst twice this
- * @param backlogBytes this node's own unanswered requests
+ * @param tailBytes records kept for replicas that are behind; at worst twice this, and one more
+ *     record for each range
+ * @param backlogBytes this node's own unanswered requests; and as much again for those that wait at
+ *     its owners
  */
 public record Limits(
     Duration requestTimeout,
@@ -25,7 +27,7 @@ public record Limits(
         linkTimeout,
         128 << 10,
         Math.min(64 << 20, heap / 32) / loops,
-        heap / 4 / loops);
+        heap / 8 / loops);
   }
 
   long heartbeatMillis() {

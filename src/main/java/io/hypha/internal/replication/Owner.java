@@ -29,7 +29,7 @@ final class Owner {
   private final HeldReplies forMajority;
   private final HeldReplies forAll;
 
-  /** The senders' windows bound it. */
+  /** The senders' windows bound it, and so does {@link Site#calls}. */
   private final ArrayDeque<Call> calls = new ArrayDeque<>();
 
   private long committed;
@@ -113,9 +113,7 @@ final class Owner {
 
   void offer(Peer from, ToOwner message) {
     if (message instanceof ToOwner.Forward request) {
-      // Giving up a little before the sender does lets it hear that nothing was written.
-      calls.add(new Call(from, request, site.now() + request.patienceMillis() * 9 / 10));
-      wake();
+      accept(from, request);
       return;
     }
     Feed feed = progress.of(from);
@@ -175,6 +173,17 @@ final class Owner {
     for (Call call = calls.poll(); call != null; call = calls.poll()) {
       call.decline();
     }
+  }
+
+  private void accept(Peer from, ToOwner.Forward request) {
+    if (!site.calls.hasRoom()) {
+      String why = "the owner of " + peers.range() + " has too many requests waiting";
+      from.send(new Routing.Reply(request.id(), Failures.notApplied(why)));
+      return;
+    }
+    // Giving up a little before the sender does lets it hear that nothing was written.
+    calls.add(new Call(from, request, site.now() + request.patienceMillis() * 9 / 10, site.calls));
+    wake();
   }
 
   private boolean isWaiting() {
@@ -289,7 +298,8 @@ final class Owner {
   }
 
   private boolean hasRoom() {
-    return uncommittedBytes < site.limits.windowBytes()
+    long window = site.limits.windowBytes();
+    return uncommittedBytes <= (site.tails.hasRoom() ? window : Math.min(window, site.tailShare))
         && copy.tail().end() - firstUncommitted < MAX_UNCOMMITTED;
   }
 

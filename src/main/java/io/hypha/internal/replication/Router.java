@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.hypha.internal.ring.NodeId;
 import java.util.ArrayDeque;
+import java.util.List;
 import java.util.Objects;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +29,9 @@ final class Router {
   private final Numbered<Request> inFlight = new Numbered<>();
   private final TreeMap<Long, Request> returned = new TreeMap<>();
   private long bytesInFlight;
+
+  /** The id of the latest write that was acknowledged. */
+  private long lastWritten = -1;
 
   private @Nullable Route known;
 
@@ -61,6 +65,9 @@ final class Router {
   void replied(long id, Outcome outcome) {
     Request request = land(id);
     if (request != null) {
+      if (outcome instanceof Result && request.operation().isWrite()) {
+        lastWritten = Math.max(lastWritten, id);
+      }
       request.finish(site, outcome);
       dispatch();
     }
@@ -151,8 +158,13 @@ final class Router {
 
   private void requeue() {
     if (!returned.isEmpty() && inFlight.isEmpty()) {
-      returned.descendingMap().values().forEach(waiting::addFirst);
+      // A write at a lower level can be acknowledged before an earlier read. Sent again, that read
+      // would see it.
+      List<Request> overtaken = List.copyOf(returned.headMap(lastWritten).values());
+      returned.tailMap(lastWritten, true).descendingMap().values().forEach(waiting::addFirst);
       returned.clear();
+      String why = peers.range() + " changed owner, and a later write had overtaken this request";
+      overtaken.forEach(request -> request.finish(site, Failures.notApplied(why)));
     }
   }
 

@@ -12,6 +12,7 @@ final class Site {
   final Shell shell;
   final Allowance tails;
   final Allowance backlog;
+  final Allowance calls;
   final Allowance copies = new Allowance(CONCURRENT_COPIES);
 
   /** What each range's tail may keep even while {@link #tails} has no room. */
@@ -27,6 +28,7 @@ final class Site {
     this.shell = shell;
     tails = new Allowance(limits.tailBytes());
     backlog = new Allowance(limits.backlogBytes());
+    calls = new Allowance(limits.backlogBytes());
     tailShare = limits.tailBytes() / Math.max(1, rangeCount);
   }
 

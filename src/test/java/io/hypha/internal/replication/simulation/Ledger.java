@@ -66,6 +66,7 @@ final class Ledger implements Subject {
   @Override
   public void check(String last, boolean lossReported) {
     reads.forEach(read -> checkNothingExtra(read.found()));
+    reads.forEach(this::checkNothingLater);
     // What every replica had survives while any one of them does, whatever else is lost.
     boolean durable =
         level == Level.ALL
@@ -96,6 +97,21 @@ final class Ledger implements Subject {
       Long earlier = latestCall.put(write.via, write.calledAt);
       if (earlier != null && earlier > write.calledAt) {
         throw new AssertionError("a write ran after a later one from its node: " + write);
+      }
+    }
+  }
+
+  private void checkNothingLater(Exchange read) {
+    if (read.isStrong() || read.level == Level.OWNER) {
+      for (String mark : read.found().split(",", -1)) {
+        Exchange write = writes.get(mark);
+        if (write != null
+            && write.succeeded()
+            && write.via.equals(read.via)
+            && write.calledAt > read.calledAt) {
+          throw new AssertionError(
+              "a read saw a later write from its node: " + read + ", " + write);
+        }
       }
     }
   }

@@ -35,7 +35,7 @@ record Scenario(
             Duration.ofMillis(400),
             world.anyOf(List.of(40, 400, 1 << 16)),
             world.anyOf(List.of(1, 2_000, 1 << 20)),
-            1 << 20);
+            world.anyOf(List.of(1 << 20, 1 << 20, 1 << 20, 2_000)));
     return new Scenario(
         replicas,
         1 << world.random.nextInt(2),
