@@ -70,20 +70,25 @@ final class Scatter {
     }
   }
 
+  /**
+   * Loops while answers come at once, as a local replica's do; a later answer takes the loop on.
+   */
   private void read(RangeId range, List<Integer> indexes) {
-    if (resultBytes.get() > Keyspace.MAX_REPLY_SIZE) {
-      answerAll(indexes, Results.tooLarge("a reply", resultBytes.get(), Keyspace.MAX_REPLY_SIZE));
-      return;
+    for (int from = 0; from < indexes.size(); ) {
+      List<Integer> rest = indexes.subList(from, indexes.size());
+      if (resultBytes.get() > Keyspace.MAX_REPLY_SIZE) {
+        answerAll(rest, Results.tooLarge("a reply", resultBytes.get(), Keyspace.MAX_REPLY_SIZE));
+        return;
+      }
+      CompletableFuture<Integer> answered = new CompletableFuture<>();
+      bucket.submit(
+          range, firstBatchOf(rest), outcome -> answered.complete(answerAll(rest, outcome)));
+      if (!answered.isDone()) {
+        var unused = answered.thenAccept(count -> read(range, rest.subList(count, rest.size())));
+        return;
+      }
+      from += answered.join();
     }
-    bucket.submit(
-        range,
-        firstBatchOf(indexes),
-        outcome -> {
-          int answered = answerAll(indexes, outcome);
-          if (answered < indexes.size()) {
-            read(range, indexes.subList(answered, indexes.size()));
-          }
-        });
   }
 
   private Batch firstBatchOf(List<Integer> indexes) {

@@ -20,8 +20,8 @@ final class Call implements Consumer<Outcome> {
   private static final Logger LOG = LoggerFactory.getLogger(Call.class);
 
   private static final String DROPPED =
-      "the reply was dropped, since large replies already fill this connection;"
-          + " pipeline fewer requests for large values";
+      "the reply was dropped, since large replies already fill this connection or this node;"
+          + " read replies sooner, or ask for fewer large values at once";
 
   private final Connection connection;
   private final Access access;

@@ -16,10 +16,14 @@ final class Clients {
 
   private final Map<Long, Connection> open = new ConcurrentHashMap<>();
   private final AtomicLong accepted = new AtomicLong();
-  private final AtomicLong outputWaiting = new AtomicLong();
+  private final Holdings holdings;
   private final LongAdder requests = new LongAdder();
   private final long startedAt = System.nanoTime();
   private volatile boolean closing;
+
+  Clients(Holdings holdings) {
+    this.holdings = holdings;
+  }
 
   long nextId() {
     return accepted.incrementAndGet();
@@ -53,9 +57,8 @@ final class Clients {
     return requests;
   }
 
-  /** The bytes of output that wait for slow readers, over all connections. */
-  AtomicLong outputWaiting() {
-    return outputWaiting;
+  Holdings holdings() {
+    return holdings;
   }
 
   Duration uptime() {

@@ -42,7 +42,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private final Session session;
   private final Outbox outbox;
   private final ReplyWriter out;
-  private final Pipeline pipeline = new Pipeline();
+  private final Pipeline pipeline;
   private final RequestParser parser = new RequestParser();
   private final Queue<ByteBuf> unparsed = new ArrayDeque<>();
   private final AtomicBoolean turnIsDue = new AtomicBoolean();
@@ -58,7 +58,8 @@ final class Connection extends ChannelInboundHandlerAdapter {
     this.channel = channel;
     this.clients = clients;
     this.session = new Session(clients.nextId(), node);
-    this.outbox = new Outbox(channel, clients.outputWaiting());
+    this.outbox = new Outbox(channel, clients.holdings());
+    this.pipeline = new Pipeline(clients.holdings());
     this.out = new ReplyWriter(outbox);
   }
 
@@ -160,6 +161,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
     clients.remove(this);
     dropInput();
     outbox.release();
+    pipeline.close();
   }
 
   @Override

@@ -4,7 +4,6 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.WriteBufferWaterMark;
-import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,26 +17,25 @@ final class Outbox {
   static final WriteBufferWaterMark OWN_ROOM = new WriteBufferWaterMark(64 << 10, 128 << 10);
 
   private static final long MAX_BORROWED = 64 << 20;
-  private static final long POOL_SIZE = Runtime.getRuntime().maxMemory() / 8;
   private static final int MIN_BUFFER = 128;
   private static final int MAX_BUFFER = 64 << 10;
 
   private final Channel channel;
-  private final AtomicLong borrowedByAll;
+  private final Holdings holdings;
   private long borrowed;
   private @Nullable ByteBuf buffer;
   private int lastSize;
   private boolean unflushed;
 
-  Outbox(Channel channel, AtomicLong borrowedByAll) {
+  Outbox(Channel channel, Holdings holdings) {
     this.channel = channel;
-    this.borrowedByAll = borrowedByAll;
+    this.holdings = holdings;
   }
 
   /** Whether another reply may be printed. If not, the channel says when it is writable again. */
   boolean hasRoom() {
     borrow(channel.isWritable() || !channel.isActive() ? 0 : channel.bytesBeforeWritable());
-    return borrowed == 0 || (borrowed < MAX_BORROWED && borrowedByAll.get() < POOL_SIZE);
+    return borrowed == 0 || (borrowed < MAX_BORROWED && holdings.hasOutputRoom());
   }
 
   /** The buffer to append a few bytes to. */
@@ -102,7 +100,7 @@ final class Outbox {
 
   private void borrow(long bytes) {
     if (bytes != borrowed) {
-      borrowedByAll.addAndGet(bytes - borrowed);
+      holdings.addOutput(bytes - borrowed);
       borrowed = bytes;
     }
   }

@@ -2,14 +2,14 @@ package io.hypha.internal.resp;
 
 import java.util.ArrayDeque;
 import java.util.Queue;
-import java.util.concurrent.atomic.AtomicLong;
 
 /**
  * A connection's requests from their start until their replies are printed, in order. It decides
  * when the next may start: each must see those before it, and together they must stay small.
  *
  * <p>The size of a value is unknown until it arrives. So requests that may return one share a
- * window, which grows by one with each small reply and shrinks at once with a large one.
+ * window, which grows by one with each small reply and shrinks at once with a large one. While all
+ * connections together hold too much, each goes one large request at a time.
  */
 final class Pipeline {
   static final int MAX_REQUESTS = 1_024;
@@ -23,11 +23,19 @@ final class Pipeline {
   /** The hard bound, for a wide window that runs into large values. */
   static final int MAX_REPLY_BYTES = 256 << 20;
 
-  /** A full pipeline of smaller replies is still small, so they are not worth an atomic update. */
-  private static final int SMALL_REPLY = 4 << 10;
+  /**
+   * A full pipeline of smaller requests and replies is still small, so they are not worth a lock.
+   */
+  private static final int SMALL = 4 << 10;
 
   private final Queue<Call> calls = new ArrayDeque<>();
-  private final AtomicLong replyBytes = new AtomicLong();
+  private final Holdings holdings;
+
+  // Changed under this object's lock, as replies arrive on other threads.
+  private volatile long replyBytes;
+  private long largeRequestBytes;
+  private boolean closed;
+
   private long requestBytes;
   private int writes;
   private int looseReads;
@@ -35,17 +43,24 @@ final class Pipeline {
   private int bulky;
   private int window = FIRST_WINDOW;
 
+  Pipeline(Holdings holdings) {
+    this.holdings = holdings;
+  }
+
   boolean isEmpty() {
     return calls.isEmpty();
   }
 
   /** Whether to parse another request. */
   boolean hasRoom() {
-    return exclusives == 0 && calls.size() < MAX_REQUESTS && requestBytes < MAX_REQUEST_BYTES;
+    return exclusives == 0
+        && calls.size() < MAX_REQUESTS
+        && requestBytes < MAX_REQUEST_BYTES
+        && !(requestBytes >= SMALL && holdings.areHigh());
   }
 
   boolean admits(Access access, boolean bulkyReply) {
-    if (bulkyReply && (bulky >= window || replyBytes.get() > REPLY_BYTES)) {
+    if (bulkyReply && (bulky >= (holdings.areHigh() ? 1 : window) || replyBytes > REPLY_BYTES)) {
       return false;
     }
     return switch (access) {
@@ -63,15 +78,30 @@ final class Pipeline {
 
   /** Finds room for a reply that has arrived, or says that there is none. Safe on any thread. */
   boolean hold(long bytes) {
-    if (bytes < SMALL_REPLY) {
+    if (bytes < SMALL) {
       return true;
     }
-    long before = replyBytes.getAndAdd(bytes);
-    if (before >= MAX_REPLY_BYTES) {
-      replyBytes.addAndGet(-bytes);
-      return false;
+    synchronized (this) {
+      boolean fits = replyBytes < MAX_REPLY_BYTES && !holdings.areFull();
+      if (fits) {
+        charge(0, bytes);
+      }
+      return fits;
     }
-    return true;
+  }
+
+  /** Gives back all that the connection holds. */
+  synchronized void close() {
+    charge(-largeRequestBytes, -replyBytes);
+    closed = true;
+  }
+
+  private synchronized void charge(long requests, long replies) {
+    if (!closed) {
+      largeRequestBytes += requests;
+      replyBytes += replies;
+      holdings.add(requests + replies);
+    }
   }
 
   boolean nextIsReady() {
@@ -83,8 +113,8 @@ final class Pipeline {
     Call call = calls.remove();
     count(call, -1);
     long bytes = call.replyBytes();
-    if (bytes >= SMALL_REPLY) {
-      replyBytes.addAndGet(-bytes);
+    if (bytes >= SMALL) {
+      charge(0, -bytes);
       window = (int) Math.min(window, REPLY_BYTES / bytes);
     }
     if (call.isBulky() && window < MAX_WINDOW) {
@@ -95,6 +125,9 @@ final class Pipeline {
 
   private void count(Call call, int change) {
     requestBytes += change * call.requestBytes();
+    if (call.requestBytes() >= SMALL) {
+      charge(change * call.requestBytes(), 0);
+    }
     bulky += call.isBulky() ? change : 0;
     switch (call.access()) {
       case WRITE -> writes += change;

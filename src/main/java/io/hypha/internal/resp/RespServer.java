@@ -34,13 +34,17 @@ public final class RespServer implements AutoCloseable {
    * @throws UncheckedIOException if the port cannot be had
    */
   public static RespServer start(Node node) {
+    return start(node, new Holdings(Runtime.getRuntime().maxMemory()));
+  }
+
+  static RespServer start(Node node, Holdings holdings) {
     Settings settings = node.settings();
     int port =
         settings
             .respPort()
             .orElseThrow(
                 () -> new IllegalArgumentException("the node's settings name no resp-port"));
-    Clients clients = new Clients();
+    Clients clients = new Clients(holdings);
     ChannelFuture bound =
         new ServerBootstrap()
             .group(node.loops().group())

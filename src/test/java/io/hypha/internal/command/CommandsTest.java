@@ -21,6 +21,8 @@ import java.util.List;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -66,6 +68,17 @@ class CommandsTest {
     assertThat(bucket.remove(KEY, exact).join()).isEqualTo(Removal.CONDITION_FAILED);
     assertThat(bucket.remove(KEY, Condition.PRESENT).join()).isEqualTo(Removal.REMOVED);
     assertThat(bucket.remove(KEY, ALWAYS).join()).isEqualTo(Removal.ABSENT);
+  }
+
+  @Test
+  void aHugeReadThatIsAnsweredAtOnceNeedsNoDeepStack() throws Exception {
+    FutureTask<Integer> read =
+        new FutureTask<>(
+            () ->
+                bucket.getAll(Collections.nCopies(500_000, KEY)).get(30, TimeUnit.SECONDS).size());
+    new Thread(null, read, "shallow", 192 << 10).start();
+
+    assertThat(read.get()).isEqualTo(500_000);
   }
 
   @Test

@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.hypha.internal.command.Commands;
 import io.hypha.internal.command.FaultyGateway;
+import io.hypha.internal.ring.RangeId;
 import io.hypha.internal.ring.Slots;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -254,6 +255,49 @@ class PipeliningTest {
     }
     assertThat(client.read()).startsWith("-ERR the reply was dropped");
     assertThat(client.read()).startsWith("-TIMEOUT the reply was dropped");
+  }
+
+  @Test
+  void connectionsTogetherHoldOnlyAShareOfTheHeapAndGiveItBack() throws IOException {
+    try (ServedNode small = new ServedNode(16 << 20)) {
+      RawClient other = small.connect();
+      other.ask("SETRANGE big " + ((1 << 20) - 1) + " x");
+      small.gateway.hold();
+      List<RawClient> stuck = List.of(small.connect(), small.connect());
+      for (RawClient client : stuck) {
+        client.send("INCR first\r\nGET big\r\nGET big\r\n");
+      }
+      await().atMost(PATIENCE).until(() -> small.gateway.held() == 6);
+      RangeId range = Slots.rangeOf("big".getBytes(UTF_8), small.gateway.rangeCount());
+      small.gateway.releaseRange(range);
+
+      other.send("GET big\r\nGET big\r\n");
+      assertThat(settled(small.gateway::held)).as("one more, not two").isEqualTo(3);
+      small.gateway.releaseRange(range);
+      assertThat(other.read()).startsWith("-ERR the reply was dropped");
+
+      stuck.get(0).close();
+      small.gateway.releaseAll();
+      assertThat(stuck.get(1).read(3).get(2).length()).isGreaterThan(1 << 20);
+      other.read();
+      await().atMost(PATIENCE).until(() -> !small.holdings.areHigh());
+      assertThat(other.ask("GET big").length()).isGreaterThan(1 << 20);
+    }
+  }
+
+  @Test
+  void largeWritesGoOneAtATimeWhileConnectionsTogetherHoldMuch() throws IOException {
+    try (ServedNode small = new ServedNode(1 << 20)) {
+      RawClient client = small.connect();
+      small.gateway.hold();
+
+      client.send(RawClient.frame(List.of("SET", "k", "x".repeat(40_000))).repeat(3));
+
+      await().atMost(PATIENCE).until(() -> small.gateway.held() > 0);
+      assertThat(settled(small.gateway::held)).isEqualTo(1);
+      small.gateway.releaseAll();
+      assertThat(client.read(3)).containsOnly(OK);
+    }
   }
 
   private void assertWindow(RawClient client, int window) throws IOException {

@@ -21,9 +21,20 @@ final class ServedNode implements AutoCloseable {
               List.of(new BucketPolicy(TINY, Level.ALL, Level.QUORUM, 8, OptionalInt.empty()))),
           System::currentTimeMillis,
           gateway::around);
-  final RespServer server = RespServer.start(node);
+  final Holdings holdings;
+  final RespServer server;
 
   private final List<RawClient> clients = new ArrayList<>();
+
+  ServedNode() {
+    this(4L << 30);
+  }
+
+  /** As in a JVM with this much heap. */
+  ServedNode(long heap) {
+    holdings = new Holdings(heap);
+    server = RespServer.start(node, holdings);
+  }
 
   RawClient connect() throws IOException {
     RawClient client = new RawClient(server.port());
