@@ -124,7 +124,8 @@ record BucketCalls<K, V>(
         steps ->
             completedFuture(k)
                 .thenComposeAsync(
-                    missing -> loads.runOrJoin(bucket, k, () -> load(k, lifetime, loader)), steps);
+                    missing -> loads.runOrJoin(bucket, k, () -> load(k, lifetime, loader), steps),
+                    steps);
     return Call.read(
         k.length,
         steps ->

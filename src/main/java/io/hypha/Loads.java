@@ -2,8 +2,10 @@ package io.hypha;
 
 import java.nio.ByteBuffer;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.function.Supplier;
 
 /**
@@ -13,12 +15,18 @@ import java.util.function.Supplier;
 final class Loads {
   private record Key(String bucket, ByteBuffer bytes) {}
 
-  private record Load(Thread thread, CompletableFuture<byte[]> value) {}
+  /** The result is empty if the load was abandoned. */
+  private record Load(
+      Thread thread, CompletableFuture<Optional<CompletableFuture<byte[]>>> result) {}
 
   private final Map<Key, Load> running = new ConcurrentHashMap<>();
 
-  /** Runs the load on this thread, unless another is under way; then returns that one's future. */
-  CompletableFuture<byte[]> runOrJoin(String bucket, byte[] key, Supplier<byte[]> load) {
+  /**
+   * Runs the load on this thread, unless another is under way; then waits for that one. If its
+   * thread is interrupted, which is no fault of the others, they try again on their own executors.
+   */
+  CompletableFuture<byte[]> runOrJoin(
+      String bucket, byte[] key, Supplier<byte[]> load, Executor retries) {
     Key id = new Key(bucket, ByteBuffer.wrap(key));
     Load mine = new Load(Thread.currentThread(), new CompletableFuture<>());
     Load earlier = running.putIfAbsent(id, mine);
@@ -32,12 +40,19 @@ final class Loads {
               running.remove(id);
             }
           };
-      return mine.value().completeAsync(loadThenUnlist, Runnable::run);
+      CompletableFuture<byte[]> value =
+          CompletableFuture.supplyAsync(loadThenUnlist, Runnable::run);
+      boolean abandoned = value.isCompletedExceptionally() && mine.thread().isInterrupted();
+      mine.result().complete(abandoned ? Optional.empty() : Optional.of(value));
+      return value;
     }
     if (earlier.thread() == mine.thread()) {
       throw new IllegalStateException(
           "a loader of bucket " + bucket + " asked to load the key that it is loading");
     }
-    return earlier.value();
+    return earlier
+        .result()
+        .thenComposeAsync(
+            result -> result.orElseGet(() -> runOrJoin(bucket, key, load, retries)), retries);
   }
 }

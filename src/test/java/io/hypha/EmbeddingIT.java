@@ -33,6 +33,9 @@ class EmbeddingIT {
         List.of(
             Path.of(System.getProperty("java.home"), "bin", "java").toString(),
             "-XX:TieredStopAtLevel=1",
+            // With fewer, the JDK has no common pool whose threads could be left behind.
+            "-XX:ActiveProcessorCount=4",
+            "-Dpekko.http.server.pipelining-limit=none",
             "-cp",
             directory + File.pathSeparator + System.getProperty("java.class.path"),
             HostApplication.class.getName());

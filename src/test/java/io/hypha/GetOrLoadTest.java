@@ -49,6 +49,29 @@ class GetOrLoadTest {
   }
 
   @Test
+  void interruptingTheLoadingThreadFailsNoOtherCaller() throws Exception {
+    FutureTask<String> first =
+        new FutureTask<>(() -> bucket.getOrLoad("interrupted", this::slowLoad));
+    Thread loading = new Thread(first);
+    loading.start();
+    await().until(() -> loads.get() == 1);
+    int before = cluster.submitted.get();
+    FutureTask<String> second =
+        new FutureTask<>(() -> bucket.getOrLoad("interrupted", key -> "its own"));
+    Thread waiting = new Thread(second);
+    waiting.start();
+    await().until(() -> cluster.submitted.get() > before);
+    assertThat(bucket.get("interrupted")).isEmpty();
+    await().until(() -> waiting.getState() == Thread.State.WAITING);
+
+    loading.interrupt();
+    source.complete("value");
+
+    assertThatThrownBy(first::get).hasCauseInstanceOf(UnavailableException.class);
+    assertThat(second.get()).isEqualTo("its own");
+  }
+
+  @Test
   void loadDoesNotOverwriteANewerPut() {
     CompletableFuture<String> load = startLoad("raced");
     bucket.put("raced", "newer");

@@ -55,7 +55,10 @@ final class ClusterSystem {
     system = ActorSystem.create(observer(), NAME, options.extraSetup().withSetup(bootstrap));
     cluster = Cluster.get(system);
     cluster.registerOnMemberRemoved(removed::countDown);
-    system.getWhenTerminated().whenComplete((done, failure) -> terminated.countDown());
+    // Without an executor, a stage of Pekko's runs its callbacks on the host's common pool.
+    system
+        .getWhenTerminated()
+        .whenCompleteAsync((done, failure) -> terminated.countDown(), Runnable::run);
   }
 
   /** A new actor system on the same port, which this one must have freed. */

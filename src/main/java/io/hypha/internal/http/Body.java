@@ -69,7 +69,9 @@ final class Body {
   Source<ByteString, ?> dropRest() {
     CompletionStage<?> reading = consumed;
     CompletionStage<?> ended = reading == null ? parts().run(system) : reading;
-    return Source.completionStage(ended.handle((done, failure) -> ByteString.emptyByteString()))
+    return Source.completionStage(
+            ended.handleAsync(
+                (done, failure) -> ByteString.emptyByteString(), system.executionContext()))
         .takeWithin(LINGER)
         .filter(ByteString::nonEmpty);
   }

@@ -2,6 +2,7 @@ package io.hypha.internal.http;
 
 import com.typesafe.config.Config;
 import com.typesafe.config.ConfigFactory;
+import io.hypha.internal.cluster.PekkoConfig;
 import io.hypha.internal.link.Address;
 import io.hypha.internal.node.Node;
 import java.io.IOException;
@@ -35,6 +36,8 @@ public final class HttpServer implements AutoCloseable {
         bind-timeout = 30s
         socket-options { tcp-no-delay = on, so-reuse-address = on }
         raw-request-uri-header = on
+        # A load balancer's probe may be HTTP/1.0, which need not name a host.
+        default-host-header = "localhost"
         # Pekko's timeout answers 503, which here promises that nothing was written.
         request-timeout = off
         # Pekko resets a connection this long after its body broke off, answered or not.
@@ -108,7 +111,7 @@ public final class HttpServer implements AutoCloseable {
     Config config =
         ConfigFactory.parseMap(Map.of("pekko.http.server.idle-timeout", idle.toMillis() + "ms"))
             .withFallback(ConfigFactory.parseString(PEKKO_SETTINGS))
-            .withFallback(ConfigFactory.defaultReference(HttpServer.class.getClassLoader()));
+            .withFallback(PekkoConfig.base());
     return ServerSettings.create(config)
         .withParsingErrorHandler(MalformedRequests.class.getName())
         .withTerminationDeadlineExceededResponse(

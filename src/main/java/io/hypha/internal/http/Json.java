@@ -35,6 +35,9 @@ final class Json {
   private static final int MAX_TOKENS = 32 * Batch.MAX_OPERATIONS;
   private static final int MAX_DEPTH = 16;
 
+  /** RFC 3339 has no later time. */
+  private static final long LAST_MILLIS = Instant.parse("9999-12-31T23:59:59.999Z").toEpochMilli();
+
   /** The ends of Jackson's messages that name its own settings, which a caller cannot change. */
   private static final Pattern PARSER_ADVICE =
       Pattern.compile(
@@ -68,8 +71,11 @@ final class Json {
       }
       return tree;
     } catch (StreamConstraintsException e) {
+      if (e.getOriginalMessage().contains("nesting depth")) {
+        throw Problem.badRequest("the JSON nests deeper than " + MAX_DEPTH + " levels");
+      }
       throw Problem.tooLarge(
-          "the JSON is too deep, or has too many or too long parts; a batch takes at most "
+          "the JSON has too many or too long parts; a batch takes at most "
               + Batch.MAX_OPERATIONS
               + " operations");
     } catch (JsonProcessingException e) {
@@ -111,7 +117,7 @@ final class Json {
   }
 
   static String time(long millis) {
-    return Instant.ofEpochMilli(millis).toString();
+    return Instant.ofEpochMilli(Math.min(millis, LAST_MILLIS)).toString();
   }
 
   private static @Nullable String asText(byte[] bytes) {

@@ -64,6 +64,9 @@ final class NodeRoutes {
     return Json.object()
         .put("node", node.self().id().name())
         .put("keys", stats.keys())
+        // A delete leaves no tombstone in a consistent bucket, and nothing is evicted.
+        .put("tombstones", 0)
+        .put("evictions", 0)
         .put("memory_bytes", stats.memoryBytes())
         .put("hits", node.commands().hits())
         .put("misses", node.commands().misses())

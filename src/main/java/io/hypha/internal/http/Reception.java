@@ -111,7 +111,8 @@ final class Reception {
         .watchTermination(
             (unused, done) -> {
               abandoned.cancel();
-              return done.whenComplete((sent, failure) -> end.run());
+              return done.whenCompleteAsync(
+                  (sent, failure) -> end.run(), system.executionContext());
             });
   }
 

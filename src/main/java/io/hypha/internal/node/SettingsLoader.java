@@ -19,7 +19,7 @@ import java.util.stream.Stream;
  */
 public final class SettingsLoader {
   private static final int MAX_REPLICAS = 15;
-  private static final int MAX_RANGES = 16384;
+  private static final int MAX_RANGES = 4096;
   private static final int MAX_VIRTUAL_NODES = 4096;
   private static final int MAX_EVENT_LOOPS = 256;
 

@@ -49,6 +49,18 @@ class JsonRoutesTest {
     HTTP.call("GET /get?key=%C3%A9+1").isProblem(404, "no such key");
   }
 
+  @Test
+  void aFarDeadlineIsStillAnRfc3339Time() throws IOException {
+    HTTP.post("/put", "{'key': 'far', 'value': 'v', 'ttl': '100000000d'}").is(200);
+    assertThat(HTTP.call("GET /get?key=far").json().get("expires_at").asText())
+        .isEqualTo("9999-12-31T23:59:59.999Z");
+  }
+
+  @Test
+  void deepNestingIsABadRequest() throws IOException {
+    HTTP.post("/put", "[".repeat(5_000)).isProblem(400, "deeper than");
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE"})
   void aByteOrderMarkIsHonoured(String charset) throws IOException {

@@ -31,6 +31,14 @@ class NodeRoutesTest {
             Stream.of("keys", "hits", "misses")
                 .map(name -> after.get(name).asInt() - before.get(name).asInt()))
         .containsExactly(1, 2, 1);
+    assertThat(after.fieldNames()).toIterable().contains("tombstones", "evictions", "memory_bytes");
+  }
+
+  @Test
+  void healthAnswersAProbeThatNamesNoHost() throws IOException {
+    try (Caller probe = HTTP.connect()) {
+      probe.send("GET /health HTTP/1.0\r\n\r\n").reply().is(200);
+    }
   }
 
   @Test
