@@ -43,17 +43,29 @@ final class NetworkSettings {
     return name;
   }
 
-  static String advertise(Setting advertise, Setting host) {
+  /** A guess at this machine's address will do only for a node that has no seeds to reach it. */
+  static String advertise(Setting advertise, Setting host, boolean alone) {
     Setting chosen = advertise.text().isEmpty() ? host : advertise;
     String name = hostName(chosen, chosen.text());
     InetAddress literal = NetUtil.createInetAddressFromIpAddressString(name);
     if (name.equals("0") || (literal != null && literal.isAnyLocalAddress())) {
+      if (alone && advertise.text().isEmpty()) {
+        return ownAddress();
+      }
       throw new SettingsException(
           "peers cannot dial "
               + chosen
               + "; name the host by which they reach this node with --advertise");
     }
     return name;
+  }
+
+  private static String ownAddress() {
+    try {
+      return InetAddress.getLocalHost().getHostAddress();
+    } catch (UnknownHostException e) {
+      return InetAddress.getLoopbackAddress().getHostAddress();
+    }
   }
 
   static OptionalInt clientPort(Setting port) {

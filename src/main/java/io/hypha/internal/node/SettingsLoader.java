@@ -91,7 +91,8 @@ public final class SettingsLoader {
       return new Settings(
           name(get("id")).map(NodeId::new),
           NetworkSettings.host(get("host"), get("insecure")),
-          NetworkSettings.advertise(get("advertise"), get("host")),
+          NetworkSettings.advertise(
+              get("advertise"), get("host"), NetworkSettings.seeds(get("seeds")).isEmpty()),
           name(get("zone")).orElse(""),
           get("weight").number(0.01, 100),
           NetworkSettings.clientPort(get("resp-port")),

@@ -148,7 +148,7 @@ class CommandLineIT {
     "server --weight heavy, (from --weight)",
     "server --config absent.conf, no such file",
     "server --host 0.0.0.0, --insecure",
-    "server --host 0.0.0.0 --insecure, --advertise",
+    "server --host 0.0.0.0 --insecure --seeds 127.0.0.1:7355, --advertise",
     "dev --nodes 0, --nodes",
     "put k, VALUE",
     "get k --url ftp://127.0.0.1, --url"

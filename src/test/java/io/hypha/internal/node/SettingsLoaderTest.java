@@ -187,8 +187,11 @@ class SettingsLoaderTest {
   }
 
   @Test
-  void wildcardHostNeedsAnAdvertisedOne() {
-    assertRefused(loader.set("host", "0.0.0.0").set("insecure", "true")::load, "--advertise");
+  void wildcardHostNeedsAnAdvertisedOneIfThereAreSeeds() {
+    loader.set("host", "0.0.0.0").set("insecure", "true");
+    assertThat(loader.load().advertise()).isNotEmpty().isNotEqualTo("0.0.0.0");
+
+    assertRefused(loader.set("seeds", "127.0.0.1:7355")::load, "--advertise");
   }
 
   @Test
