@@ -191,11 +191,9 @@ record BucketCalls<K, V>(
   /** Sends nothing if any write is over a limit, so that such a failure changes nothing. */
   private <T> CompletableFuture<List<T>> writeAll(
       List<? extends KeyOperation> writes, Function<Result, T> convert) {
-    for (KeyOperation write : writes) {
-      Result refusal = keyspace.refusalOf(write);
-      if (refusal != null) {
-        return CompletableFuture.failedFuture(requireNonNull(CommandException.of(refusal)));
-      }
+    CommandException refusal = keyspace.refusalOfAny(writes);
+    if (refusal != null) {
+      return CompletableFuture.failedFuture(refusal);
     }
     return keyspace.runAll(writes, convert).thenApply(Attempt::allWrites);
   }

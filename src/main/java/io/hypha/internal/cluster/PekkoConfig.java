@@ -84,12 +84,10 @@ public final class PekkoConfig {
 
   private PekkoConfig() {}
 
-  /** For a local actor system: quiet, small, and never the cause of the JVM's exit. Resolved. */
-  public static Config base() {
-    return base(ConfigFactory.empty());
-  }
-
-  /** As {@link #base()}, under overrides that may refer to it and that its references follow. */
+  /**
+   * For a local actor system: quiet, small, and never the cause of the JVM's exit. Resolved under
+   * overrides, which may refer to it and which its references follow.
+   */
   public static Config base(Config overrides) {
     return overrides
         .withFallback(ConfigFactory.parseString(BASE))

@@ -187,11 +187,22 @@ public final class Keyspace {
   }
 
   /** Why an operation is over this bucket's limits, or null if it is not. */
-  public @Nullable Result refusalOf(KeyOperation operation) {
+  @Nullable Result refusalOf(KeyOperation operation) {
     if (operation.key().length > MAX_KEY_SIZE) {
       return Results.tooLarge("a key", operation.key().length, MAX_KEY_SIZE);
     } else if (operation.valueSize() > policy.maxValueSize()) {
       return Results.tooLarge("a value", operation.valueSize(), policy.maxValueSize());
+    }
+    return null;
+  }
+
+  /** The first refusal among several operations. Ask before any runs, and nothing is half done. */
+  public @Nullable CommandException refusalOfAny(List<? extends KeyOperation> operations) {
+    for (KeyOperation operation : operations) {
+      Result refusal = refusalOf(operation);
+      if (refusal != null) {
+        return CommandException.of(refusal);
+      }
     }
     return null;
   }

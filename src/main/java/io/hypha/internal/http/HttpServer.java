@@ -2,7 +2,6 @@ package io.hypha.internal.http;
 
 import com.typesafe.config.Config;
 import com.typesafe.config.ConfigFactory;
-import io.hypha.internal.cluster.PekkoConfig;
 import io.hypha.internal.link.Address;
 import io.hypha.internal.node.Node;
 import java.io.IOException;
@@ -86,7 +85,7 @@ public final class HttpServer implements AutoCloseable {
     CompletionStage<ServerBinding> binding =
         Http.get(node.localSystem())
             .newServerAt(address.host(), address.port())
-            .withSettings(pekkoSettings(reception, limits))
+            .withSettings(pekkoSettings(node, reception, limits))
             .bind(reception::answer);
     try {
       return new HttpServer(reception, binding.toCompletableFuture().join(), limits);
@@ -105,13 +104,13 @@ public final class HttpServer implements AutoCloseable {
     }
   }
 
-  private static ServerSettings pekkoSettings(Reception reception, Limits limits) {
+  private static ServerSettings pekkoSettings(Node node, Reception reception, Limits limits) {
     // Longer than any request can be silent: a body's transfer, and a batch's waits.
     Duration idle = limits.transfer().plus(limits.patience().multipliedBy(3));
     Config config =
         ConfigFactory.parseMap(Map.of("pekko.http.server.idle-timeout", idle.toMillis() + "ms"))
             .withFallback(ConfigFactory.parseString(PEKKO_SETTINGS))
-            .withFallback(PekkoConfig.base());
+            .withFallback(node.localSystem().settings().config());
     return ServerSettings.create(config)
         .withParsingErrorHandler(MalformedRequests.class.getName())
         .withTerminationDeadlineExceededResponse(

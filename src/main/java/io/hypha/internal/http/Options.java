@@ -1,6 +1,9 @@
 package io.hypha.internal.http;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.hypha.internal.command.Condition;
+import io.hypha.internal.command.Integers;
 import io.hypha.internal.command.Lifetime;
 import io.hypha.internal.replication.Level;
 import java.math.BigDecimal;
@@ -15,7 +18,6 @@ import java.util.regex.Pattern;
 /** Parses the options of a request, which are spelt alike in a query and in JSON. */
 final class Options {
   private static final Pattern TTL = Pattern.compile("(\\d{1,18}(?:\\.\\d{1,9})?) ?([a-z]*)");
-  private static final Pattern WHOLE = Pattern.compile("0|[1-9]\\d{0,18}");
   private static final Map<String, Long> UNIT_MILLIS =
       Map.of("ms", 1L, "", 1_000L, "s", 1_000L, "m", 60_000L, "h", 3_600_000L, "d", 86_400_000L);
 
@@ -68,7 +70,8 @@ final class Options {
 
   /** The number that this text is the plain decimal form of, if it fits a long. */
   static OptionalLong whole(String text) {
-    long number = WHOLE.matcher(text).matches() ? Long.parseUnsignedLong(text) : -1;
+    byte[] digits = text.getBytes(UTF_8);
+    long number = Integers.parse(digits, 0, digits.length).orElse(-1);
     return number < 0 ? OptionalLong.empty() : OptionalLong.of(number);
   }
 }

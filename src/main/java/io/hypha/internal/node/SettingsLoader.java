@@ -2,6 +2,7 @@ package io.hypha.internal.node;
 
 import static java.util.Objects.requireNonNull;
 
+import io.hypha.internal.link.Address;
 import io.hypha.internal.ring.Layout;
 import io.hypha.internal.ring.NodeId;
 import java.nio.file.Path;
@@ -88,17 +89,19 @@ public final class SettingsLoader {
   private record Merged(Map<String, Setting> all) {
     Settings settings() {
       NetworkSettings.requireDistinctPorts(get("cluster-port"), get("resp-port"), get("http-port"));
+      Optional<NodeId> id = name(get("id")).map(NodeId::new);
+      String host = NetworkSettings.host(get("host"), get("insecure"));
+      List<Address> seeds = NetworkSettings.seeds(get("seeds"));
       return new Settings(
-          name(get("id")).map(NodeId::new),
-          NetworkSettings.host(get("host"), get("insecure")),
-          NetworkSettings.advertise(
-              get("advertise"), get("host"), NetworkSettings.seeds(get("seeds")).isEmpty()),
+          id,
+          host,
+          NetworkSettings.advertise(get("advertise"), get("host"), seeds.isEmpty()),
           name(get("zone")).orElse(""),
           get("weight").number(0.01, 100),
           NetworkSettings.clientPort(get("resp-port")),
           NetworkSettings.clientPort(get("http-port")),
           NetworkSettings.clusterPort(get("cluster-port")),
-          NetworkSettings.seeds(get("seeds")),
+          seeds,
           new Layout(
               get("ranges").powerOfTwo(MAX_RANGES),
               get("replicas").integer(1, MAX_REPLICAS),

@@ -46,8 +46,8 @@ final class HeldReplies {
   /** Answers everything, as the owner ends at {@code head}. */
   void abandon(long head) {
     for (Held next = held.poll(); next != null; next = held.poll()) {
-      // Sent again, it would run after the requests that followed it here. That is harmless only
-      // if none of them wrote, or if it is a read and none of them can have been acknowledged.
+      // Sent again, it would run after the requests that followed it here. That is harmless if none
+      // of them wrote. A read may go back even so: its router refuses it if one was acknowledged.
       boolean overtaken = next.sequence() != head;
       boolean plainRead = level != Level.ALL && !next.call().request().operation().isWrite();
       if (!next.wrote() && (!overtaken || plainRead)) {

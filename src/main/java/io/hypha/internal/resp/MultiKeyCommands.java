@@ -5,6 +5,7 @@ import static io.hypha.internal.resp.Access.LOOSE_READ;
 import static io.hypha.internal.resp.Access.WRITE;
 
 import io.hypha.internal.command.Attempt;
+import io.hypha.internal.command.CommandException;
 import io.hypha.internal.command.Get;
 import io.hypha.internal.command.KeyOperation;
 import io.hypha.internal.command.Lifetime;
@@ -98,10 +99,9 @@ final class MultiKeyCommands {
 
   /** Checked before any part runs, so that one oversized value leaves nothing half done. */
   private static void requireWithinLimits(Call call, List<? extends KeyOperation> operations) {
-    for (KeyOperation operation : operations) {
-      if (call.bucket().refusalOf(operation) instanceof Result.Rejected refusal) {
-        throw new ErrorReply("ERR " + refusal.message());
-      }
+    CommandException refusal = call.bucket().refusalOfAny(operations);
+    if (refusal != null) {
+      throw new ErrorReply("ERR " + refusal.getMessage());
     }
   }
 }

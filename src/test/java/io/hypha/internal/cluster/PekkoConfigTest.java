@@ -13,7 +13,8 @@ class PekkoConfigTest {
     System.setProperty("pekko.actor.provider", "remote");
     ConfigFactory.invalidateCaches();
     try {
-      assertThat(PekkoConfig.base().getString("pekko.actor.provider")).isEqualTo("local");
+      assertThat(PekkoConfig.base(ConfigFactory.empty()).getString("pekko.actor.provider"))
+          .isEqualTo("local");
     } finally {
       System.clearProperty("pekko.actor.provider");
       ConfigFactory.invalidateCaches();
