@@ -28,8 +28,9 @@ class LayersTest {
           internal("server"),
           internal("resp", "http"),
           internal("node"),
+          internal("rebalance"),
           internal("command"),
-          internal("replication"),
+          internal("replication", "control"),
           internal("cluster"),
           internal("link"),
           internal("ring", "store"));

@@ -7,7 +7,6 @@ import static java.util.stream.Collectors.toUnmodifiableSet;
 
 import io.hypha.internal.link.Address;
 import io.hypha.internal.ring.Layout;
-import io.hypha.internal.ring.Placement;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
@@ -162,9 +161,7 @@ final class Founding {
     if (!founders.get(0).equals(self)) {
       return new Wait("the seed " + founders.get(0).id() + " is to found it");
     }
-    List<Placement.Host> hosts =
-        founders.stream().map(n -> new Placement.Host(n.id(), n.zone(), n.weight())).toList();
-    return new Found(new Charter(clusterIds.getAsLong(), Placement.found(layout, hosts), founders));
+    return new Found(Charter.found(clusterIds.getAsLong(), layout, founders));
   }
 
   /** A seed with the commonest layout; in a tie, the one that has run longest. */

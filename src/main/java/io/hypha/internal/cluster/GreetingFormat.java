@@ -8,8 +8,6 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.datatype.jdk8.Jdk8Module;
 import io.hypha.internal.ring.Layout;
-import io.hypha.internal.ring.NodeId;
-import io.hypha.internal.ring.Ring;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.List;
@@ -38,30 +36,6 @@ final class GreetingFormat {
       List<Member> members,
       long seat,
       List<Seat> seats) {}
-
-  /** Replicas are indexes into {@code holders}: thousands of ranges would repeat each long id. */
-  record PackedCharter(
-      long clusterId,
-      List<NodeInfo> founders,
-      long epoch,
-      List<NodeId> holders,
-      List<List<Integer>> replicas) {
-
-    static PackedCharter of(Charter charter) {
-      Ring ring = charter.ring();
-      List<NodeId> holders = ring.replicas().stream().flatMap(List::stream).distinct().toList();
-      List<List<Integer>> replicas =
-          ring.replicas().stream().map(ids -> ids.stream().map(holders::indexOf).toList()).toList();
-      return new PackedCharter(
-          charter.clusterId(), charter.founders(), ring.epoch(), holders, replicas);
-    }
-
-    Charter unpack() {
-      List<List<NodeId>> ids =
-          replicas.stream().map(indexes -> indexes.stream().map(holders::get).toList()).toList();
-      return new Charter(clusterId, new Ring(epoch, ids), List.copyOf(founders));
-    }
-  }
 
   private GreetingFormat() {}
 

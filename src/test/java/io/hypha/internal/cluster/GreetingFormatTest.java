@@ -47,7 +47,7 @@ class GreetingFormatTest {
         List.of(
             JSON.replace("\"name\":\"b\"", "\"name\":\"b\\nc\""),
             JSON.replace("\"seats\":[", "\"seats\":[null,"),
-            JSON.replace("\"replicas\":[[", "\"replicas\":[[99,"))) {
+            JSON.replace("\"seats\":[[1,[", "\"seats\":[[1,[99,"))) {
       assertThatThrownBy(() -> read(damaged)).hasMessage("its greeting is malformed");
     }
   }

@@ -5,7 +5,6 @@ import static java.util.stream.Collectors.toMap;
 import io.hypha.internal.link.Address;
 import io.hypha.internal.ring.Layout;
 import io.hypha.internal.ring.NodeId;
-import io.hypha.internal.ring.Placement;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -36,8 +35,7 @@ final class Runs {
   }
 
   static Charter charter(long id, NodeInfo... founders) {
-    var hosts = Stream.of(founders).map(node -> new Placement.Host(node.id(), "", 1)).toList();
-    return new Charter(id, Placement.found(LAYOUT, hosts), List.of(founders));
+    return Charter.found(id, LAYOUT, List.of(founders));
   }
 
   /** A run's seat has the number of its incarnation. */
