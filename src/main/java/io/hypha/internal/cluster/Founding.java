@@ -83,7 +83,10 @@ final class Founding {
       }
     }
     Optional<Charter> charter =
-        round.answers().values().stream().flatMap(other -> other.charter().stream()).findAny();
+        round.answers().values().stream()
+            .flatMap(other -> other.charter().stream())
+            .findAny()
+            .flatMap(round::latest);
     return charter.isPresent() ? adopt(charter.get(), round) : found(round);
   }
 

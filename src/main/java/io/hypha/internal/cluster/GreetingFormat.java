@@ -16,7 +16,7 @@ import java.util.Set;
 
 /** Greetings as JSON. A reader skips unknown fields, so adding one needs no new version. */
 final class GreetingFormat {
-  private static final int VERSION = 1;
+  private static final int VERSION = 2;
 
   private static final ObjectMapper JSON =
       JsonMapper.builder()

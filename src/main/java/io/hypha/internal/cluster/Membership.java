@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.pekko.actor.setup.ActorSystemSetup;
 import org.apache.pekko.actor.typed.ActorSystem;
 import org.jspecify.annotations.Nullable;
@@ -45,8 +46,20 @@ public final class Membership implements AutoCloseable {
 
   /** Called one at a time, on the membership thread. It must not block for long. */
   public interface Listener {
-    /** Once: the cluster was founded here, or a peer showed its charter. */
+    /**
+     * Once: the cluster was founded here, or a peer showed its charter. The {@link CurrentCharter}
+     * has it by then, and is where later ones appear.
+     */
     void chartered(Charter charter);
+
+    /**
+     * That actor system can send and receive, though it may not be a member yet: after {@link
+     * #chartered}, and with each new one. The one before it has stopped.
+     */
+    void bound(ActorSystem<?> system);
+
+    /** What {@link Membership#members} returns: after {@link #bound}, and whenever it changes. */
+    void members(List<Member> members);
 
     /** The other nodes' cluster addresses: after {@link #chartered}, and whenever they change. */
     void directory(Map<NodeId, Address> peers);
@@ -75,9 +88,11 @@ public final class Membership implements AutoCloseable {
   }
 
   private final Options options;
+  private final CurrentCharter charters;
   private final Listener listener;
   private final Founding founding;
   private final MembershipThread thread = new MembershipThread();
+  private final AtomicBoolean stale = new AtomicBoolean();
 
   private volatile Published published;
 
@@ -87,8 +102,9 @@ public final class Membership implements AutoCloseable {
   private long startedAt;
   private long reportAt;
 
-  public Membership(Options options, Listener listener) {
+  public Membership(Options options, CurrentCharter charters, Listener listener) {
     this.options = options;
+    this.charters = charters;
     this.listener = listener;
     founding =
         new Founding(
@@ -121,7 +137,7 @@ public final class Membership implements AutoCloseable {
     if (firstSystem != null || thread.isFinished()) {
       throw new IllegalStateException("a membership can be started once, before it is closed");
     }
-    ClusterSystem system = new ClusterSystem(options, () -> thread.execute(this::refresh));
+    ClusterSystem system = new ClusterSystem(options, this::refreshSoon);
     firstSystem = system;
     startedAt = System.nanoTime();
     reportAt = startedAt + FIRST_REPORT.toNanos();
@@ -186,13 +202,24 @@ public final class Membership implements AutoCloseable {
   }
 
   private Tenure begin(Charter charter, ClusterSystem system) {
-    Tenure begun = new Tenure(options, listener, charter, system, this::publish);
+    charters.offer(charter);
+    Tenure begun = new Tenure(options, listener, charters, system, this::publish);
     tenure = begun;
     listener.chartered(charter);
+    listener.bound(system.system());
+    charters.watch(later -> refreshSoon());
     return begun;
   }
 
+  /** Safe on any thread. A burst of calls queues one task. */
+  private void refreshSoon() {
+    if (stale.compareAndSet(false, true)) {
+      thread.execute(this::refresh);
+    }
+  }
+
   private void refresh() {
+    stale.set(false);
     if (tenure != null) {
       tenure.refresh();
     }

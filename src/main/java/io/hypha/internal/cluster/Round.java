@@ -5,6 +5,7 @@ import io.hypha.internal.link.Greetings;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -59,6 +60,13 @@ record Round(Map<Address, Greeting> answers, Map<Address, String> silent) {
         .filter(greeting -> greeting.belongsTo(cluster))
         .forEach(greeting -> byRun.put(greeting.node(), greeting));
     return List.copyOf(byRun.values());
+  }
+
+  /** The latest of this cluster's charters that the answers show. */
+  Optional<Charter> latest(Charter cluster) {
+    return from(cluster).stream()
+        .flatMap(greeting -> greeting.charter().stream())
+        .reduce((one, other) -> other.supersedes(one) ? other : one);
   }
 
   private static String reason(Throwable failure) {

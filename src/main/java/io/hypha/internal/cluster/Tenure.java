@@ -22,7 +22,7 @@ final class Tenure {
 
   private final Membership.Options options;
   private final Membership.Listener listener;
-  private final Charter charter;
+  private final CurrentCharter charters;
   private final Consumer<Greeting> publisher;
   private final Attendance attendance;
   private final Roster roster;
@@ -32,20 +32,22 @@ final class Tenure {
   private Joining joining;
   private boolean announced;
   private Round last;
+  private List<Member> members = List.of();
   private Set<Address> foreigners = Set.of();
   private @Nullable Map<NodeId, Address> directory;
 
   Tenure(
       Membership.Options options,
       Membership.Listener listener,
-      Charter charter,
+      CurrentCharter charters,
       ClusterSystem system,
       Consumer<Greeting> publisher) {
     this.options = options;
     this.listener = listener;
-    this.charter = charter;
+    this.charters = charters;
     this.system = system;
     this.publisher = publisher;
+    Charter charter = charters.get();
     attendance = new Attendance(options.self(), charter, options.seeds());
     roster = new Roster(options.self(), charter);
     memberLog = new MemberLog(options.self());
@@ -64,6 +66,7 @@ final class Tenure {
   /** Acts on a round. Returns the reason if this node has lost its place for good. */
   Optional<String> conclude(Round round) {
     last = round;
+    round.latest(charters.get()).ifPresent(charters::offer);
     refresh();
     Greeting own = greeting();
     Optional<String> expulsion = attendance.expulsion(own, round);
@@ -74,7 +77,7 @@ final class Tenure {
     if (system.isFinished()) {
       carryOut(new Joining.Restart("it was removed"));
     } else {
-      system.weigh(new Downing.Evidence(charter, own, round));
+      system.weigh(new Downing.Evidence(charters.get(), own, round));
       carryOut(joining.decide(own, attendance.peers(round), System.nanoTime()));
     }
     return Optional.empty();
@@ -93,6 +96,10 @@ final class Tenure {
       directory = current;
       listener.directory(current);
     }
+    if (!roster.members().equals(members)) {
+      members = roster.members();
+      listener.members(members);
+    }
     if (up && !announced) {
       announced = true;
       listener.joined(system.system());
@@ -109,8 +116,9 @@ final class Tenure {
       system.stop();
       // If this throws, the stopped system stays, and the next round tries again.
       system = system.successor();
-      joining = new Joining(charter);
+      joining = new Joining(charters.get());
       announced = false;
+      listener.bound(system.system());
       refresh();
     }
   }
@@ -140,7 +148,7 @@ final class Tenure {
         options.self(),
         options.layout(),
         Set.of(),
-        Optional.of(charter),
+        charters.find(),
         roster.members(),
         system.uid(),
         seats());

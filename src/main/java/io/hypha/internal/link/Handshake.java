@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 sealed interface Handshake {
   int MAGIC = 0x48595048; // "HYPH"
-  int VERSION = 1;
+  int VERSION = 2;
   int HEADER_BYTES = 11;
 
   /** The most that an unknown caller can make this node hold. */

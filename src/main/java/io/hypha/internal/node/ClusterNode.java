@@ -1,6 +1,7 @@
 package io.hypha.internal.node;
 
 import io.hypha.internal.cluster.Charter;
+import io.hypha.internal.cluster.CurrentCharter;
 import io.hypha.internal.cluster.Member;
 import io.hypha.internal.cluster.Membership;
 import io.hypha.internal.cluster.NodeInfo;
@@ -57,6 +58,7 @@ public final class ClusterNode implements Node {
   private final Membership membership;
   private final ActorSystem<Void> localSystem;
   private final Links<Message> links;
+  private final CurrentCharter charters = new CurrentCharter();
   private final Watch watch = new Watch();
   private final CompletableFuture<Void> ready = new CompletableFuture<>();
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
@@ -82,6 +84,7 @@ public final class ClusterNode implements Node {
                 settings.layout(),
                 DataPlane.actorConfig(),
                 plane.actorSetup()),
+            charters,
             new Joining());
     undo.push(membership::close);
     links =
@@ -250,6 +253,12 @@ public final class ClusterNode implements Node {
       assignment = given;
       links.join(charter.clusterId(), self.id(), self.incarnation());
     }
+
+    @Override
+    public void bound(ActorSystem<?> system) {}
+
+    @Override
+    public void members(List<Member> members) {}
 
     @Override
     public void directory(Map<NodeId, Address> peers) {

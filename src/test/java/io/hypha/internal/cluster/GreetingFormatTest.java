@@ -31,12 +31,12 @@ class GreetingFormatTest {
   @Test
   void unknownFieldIsSkippedAndUnknownVersionIsNamed() {
     assertThat(read(JSON.replaceFirst("\\{", "{\"later\":[1],"))).isEqualTo(GREETING);
-    assertThatThrownBy(() -> read(JSON.replace("\"version\":1", "\"version\":2")))
-        .hasMessage("its greeting has version 2, and this node reads version 1");
+    assertThatThrownBy(() -> read(JSON.replace("\"version\":2", "\"version\":3")))
+        .hasMessage("its greeting has version 3, and this node reads version 2");
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"", "null", "[]", "{", "{\"version\":1}", "HTTP/1.1 400 Bad Request"})
+  @ValueSource(strings = {"", "null", "[]", "{", "{\"version\":2}", "HTTP/1.1 400 Bad Request"})
   void otherTextIsNoGreeting(String text) {
     assertThatThrownBy(() -> read(text)).hasMessage("its greeting is malformed");
   }

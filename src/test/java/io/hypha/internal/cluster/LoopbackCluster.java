@@ -38,9 +38,12 @@ final class LoopbackCluster implements AutoCloseable {
   final class Run implements Membership.Listener {
     final NodeInfo info;
     final Membership membership;
+    final CurrentCharter current = new CurrentCharter();
+    final List<ActorSystem<?>> bound = new CopyOnWriteArrayList<>();
     final List<Charter> charters = new CopyOnWriteArrayList<>();
     final List<ActorSystem<?>> systems = new CopyOnWriteArrayList<>();
     volatile Map<NodeId, Address> directory = Map.of();
+    volatile List<Member> members = List.of();
     volatile RuntimeException failure;
     private volatile boolean isolated;
     private volatile boolean dead;
@@ -56,12 +59,23 @@ final class LoopbackCluster implements AutoCloseable {
                   Runs.LAYOUT,
                   ConfigFactory.parseString(CONFIG),
                   ActorSystemSetup.empty()),
+              current,
               this);
     }
 
     @Override
     public void chartered(Charter charter) {
       charters.add(charter);
+    }
+
+    @Override
+    public void bound(ActorSystem<?> system) {
+      bound.add(system);
+    }
+
+    @Override
+    public void members(List<Member> all) {
+      members = all;
     }
 
     @Override
@@ -80,7 +94,7 @@ final class LoopbackCluster implements AutoCloseable {
     }
 
     Map<String, Member.State> states() {
-      return membership.members().stream().collect(toMap(m -> m.node().id().name(), Member::state));
+      return members.stream().collect(toMap(m -> m.node().id().name(), Member::state));
     }
 
     /** Cuts it off from every other run, or ends that. */

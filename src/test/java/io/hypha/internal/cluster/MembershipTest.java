@@ -42,6 +42,10 @@ class MembershipTest {
     Run b = cluster.start("b", seeds.get(1), seeds);
     Run later = cluster.start("later", freeAddress(), List.of(seeds.get(1)));
     awaitAlive(a, b, c, later);
+    Charter amended = b.current.get().amend().bucket("carts", Map.of()).build();
+    b.current.offer(amended);
+    eventually(
+        () -> assertThat(GreetingFormat.read(b.membership.greeting()).charter()).hasValue(amended));
 
     assertThat(a.charters).hasSize(1);
     assertThat(a.charters.get(0).founders()).containsExactly(a.info, b.info, c.info);
@@ -63,6 +67,7 @@ class MembershipTest {
           assertThat(a.states())
               .isEqualTo(Map.of("a", ALIVE, "b", ALIVE, "c", DEAD, "later", DEAD));
           assertThat(a.directory).containsOnlyKeys(b.info.id(), c.info.id());
+          assertThat(a.current.get()).isEqualTo(amended);
         });
   }
 
@@ -102,6 +107,7 @@ class MembershipTest {
     eventually(() -> assertThat(c.systems).hasSize(2));
     awaitAlive(a, b, c);
     assertThat(c.charters).hasSize(1);
+    assertThat(c.bound).isEqualTo(c.systems);
     assertThat(a.systems).hasSize(1);
     assertThat(b.systems).hasSize(1);
   }
