@@ -10,10 +10,11 @@ import java.util.regex.Pattern;
  * @param write the level of a write that names none
  * @param read the level of a read that names none
  * @param maxValueSize in bytes
+ * @param minReplicas a write is refused while fewer of its range's replicas are reachable
  * @param database the Redis database number that selects it, if any does
  */
 public record BucketPolicy(
-    String name, Level write, Level read, int maxValueSize, OptionalInt database) {
+    String name, Level write, Level read, int maxValueSize, int minReplicas, OptionalInt database) {
   /** The bucket that always exists. */
   public static final String DEFAULT_NAME = "default";
 
@@ -33,7 +34,7 @@ public record BucketPolicy(
   /** The policy of a bucket that is given nothing but a name. */
   public static BucketPolicy named(String name) {
     return new BucketPolicy(
-        name, Level.QUORUM, Level.OWNER, DEFAULT_MAX_VALUE_SIZE, OptionalInt.empty());
+        name, Level.QUORUM, Level.OWNER, DEFAULT_MAX_VALUE_SIZE, 1, OptionalInt.empty());
   }
 
   public static boolean isValidName(String name) {

@@ -65,6 +65,6 @@ final class Catalog {
     }
     Level write = Level.valueOf(Wire.readString(in));
     Level read = Level.valueOf(Wire.readString(in));
-    return new BucketPolicy(name, write, read, in.readInt(), OptionalInt.empty());
+    return new BucketPolicy(name, write, read, in.readInt(), 1, OptionalInt.empty());
   }
 }

@@ -23,9 +23,11 @@ final class BucketSettings {
       Arrays.stream(Level.values()).filter(Level::appliesToWrites).toList();
 
   private final Map<String, Setting> settings;
+  private final int replicas;
 
-  BucketSettings(Map<String, Setting> settings) {
+  BucketSettings(Map<String, Setting> settings, int replicas) {
     this.settings = settings;
+    this.replicas = replicas;
   }
 
   List<BucketPolicy> policies() {
@@ -76,7 +78,12 @@ final class BucketSettings {
         find(name, "max-value-size")
             .map(size -> size.size(MAX_VALUE_MEBIBYTES))
             .orElse(defaults.maxValueSize()),
+        find(name, "min-replicas").map(this::minReplicas).orElse(defaults.minReplicas()),
         database < 0 ? OptionalInt.empty() : OptionalInt.of(database));
+  }
+
+  private int minReplicas(Setting setting) {
+    return setting.integer(1, replicas, "a whole number from 1 to replicas, which is " + replicas);
   }
 
   private Optional<Setting> find(String bucket, String field) {

@@ -7,10 +7,12 @@ import io.hypha.internal.cluster.Membership;
 import io.hypha.internal.cluster.NodeInfo;
 import io.hypha.internal.cluster.PekkoConfig;
 import io.hypha.internal.command.Commands;
+import io.hypha.internal.control.ControlLog;
 import io.hypha.internal.link.Address;
 import io.hypha.internal.link.EventLoops;
 import io.hypha.internal.link.Links;
 import io.hypha.internal.link.Ports;
+import io.hypha.internal.rebalance.Operator;
 import io.hypha.internal.replication.Assignment;
 import io.hypha.internal.replication.Census;
 import io.hypha.internal.replication.Limits;
@@ -30,6 +32,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -62,7 +65,10 @@ public final class ClusterNode implements Node {
   private final Watch watch = new Watch();
   private final CompletableFuture<Void> ready = new CompletableFuture<>();
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
+  private final CompletableFuture<Void> dismissed = new CompletableFuture<>();
+  private final List<Runnable> observers = new CopyOnWriteArrayList<>();
 
+  private volatile @Nullable Charter charter;
   private volatile @Nullable Assignment assignment;
   private boolean closed;
 
@@ -155,6 +161,31 @@ public final class ClusterNode implements Node {
   @Override
   public CompletionStage<Void> ended() {
     return ended;
+  }
+
+  @Override
+  public CompletionStage<Void> dismissed() {
+    return dismissed;
+  }
+
+  @Override
+  public Optional<Charter> charter() {
+    return Optional.ofNullable(charter);
+  }
+
+  @Override
+  public ControlLog.View control() {
+    return new ControlLog.View(Optional.empty(), List.of());
+  }
+
+  @Override
+  public Operator operator() {
+    throw new UnsupportedOperationException("this node has no control log");
+  }
+
+  @Override
+  public void observe(Runnable observer) {
+    observers.add(observer);
   }
 
   @Override
@@ -252,6 +283,8 @@ public final class ClusterNode implements Node {
       plane.open(given, localSystem);
       assignment = given;
       links.join(charter.clusterId(), self.id(), self.incarnation());
+      ClusterNode.this.charter = charter;
+      observers.forEach(Runnable::run);
     }
 
     @Override
@@ -263,6 +296,7 @@ public final class ClusterNode implements Node {
     @Override
     public void directory(Map<NodeId, Address> peers) {
       links.connectTo(peers);
+      observers.forEach(Runnable::run);
     }
 
     @Override

@@ -1,9 +1,12 @@
 package io.hypha.internal.node;
 
+import io.hypha.internal.cluster.Charter;
 import io.hypha.internal.cluster.Member;
 import io.hypha.internal.cluster.NodeInfo;
 import io.hypha.internal.command.Commands;
+import io.hypha.internal.control.ControlLog;
 import io.hypha.internal.link.EventLoops;
+import io.hypha.internal.rebalance.Operator;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
 import io.hypha.internal.ring.Ring;
@@ -36,6 +39,27 @@ public interface Node extends AutoCloseable {
    * its id; it then serves nothing, and should be closed.
    */
   CompletionStage<Void> ended();
+
+  /**
+   * Completes once the node has left the cluster for good. It then holds no range, and whoever
+   * started it should close it. May complete on any thread, an event loop too.
+   */
+  CompletionStage<Void> dismissed();
+
+  /** The latest that this node has seen; empty until it has found its cluster. */
+  Optional<Charter> charter();
+
+  /** The control log as this node sees it; with no leader and no voters before it has a charter. */
+  ControlLog.View control();
+
+  Operator operator();
+
+  /**
+   * Runs the observer after each change of {@link #members} or {@link #charter}, until the node is
+   * closed. It may run on any thread, under a lock, and when nothing has changed, so it must not
+   * block.
+   */
+  void observe(Runnable observer);
 
   /** Empty until the node has found its cluster. */
   Optional<Ring> ring();

@@ -8,6 +8,7 @@ import com.typesafe.config.ConfigValueFactory;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.function.Function;
 
 /**
@@ -49,20 +50,30 @@ record Setting(String key, String text, String source) {
     return parse(value -> hocon(value.toLowerCase(Locale.ROOT)).getBoolean("v"), "true or false");
   }
 
-  /** HOCON takes a bare number for milliseconds, which whoever writes "5" seldom means. */
   Duration duration() {
-    String expected = "a duration from 10ms to 1h, with its unit, such as 5s or 500ms";
+    return duration("10ms", "1h");
+  }
+
+  /** HOCON takes a bare number for milliseconds, which whoever writes "5" seldom means. */
+  Duration duration(String min, String max) {
+    String expected =
+        "a duration from %s to %s, with its unit, such as 5s or 500ms".formatted(min, max);
     require(text.matches(".*[a-z]"), expected);
-    Duration value = parse(time -> hocon(time).getDuration("v"), expected);
-    require(value.toMillis() >= 10 && value.compareTo(Duration.ofHours(1)) <= 0, expected);
-    return value;
+    return within(time -> hocon(time).getDuration("v"), min, max, expected);
   }
 
   int size(int maxMebibytes) {
-    String expected = "a size from 1B to " + maxMebibytes + "MiB, such as 512KiB or 64MiB";
-    long value = parse(size -> hocon(size).getBytes("v"), expected);
-    require(value >= 1 && value <= (long) maxMebibytes << 20, expected);
-    return (int) value;
+    String max = maxMebibytes + "MiB";
+    return (int) size("1B", max, "a size from 1B to " + max + ", such as 512KiB");
+  }
+
+  long size(String min, String max, String expected) {
+    return within(size -> hocon(size).getBytes("v"), min, max, expected);
+  }
+
+  /** Empty for {@code off}. */
+  Optional<Setting> unlessOff() {
+    return is("off") ? Optional.empty() : Optional.of(this);
   }
 
   <E extends Enum<E>> E choice(List<E> choices) {
@@ -102,6 +113,16 @@ record Setting(String key, String text, String source) {
   @Override
   public String toString() {
     return key + " = \"" + text + "\" (from " + source + ")";
+  }
+
+  /** The bounds are spelt as a user would spell them, so that the error can quote them. */
+  private <T extends Comparable<T>> T within(
+      Function<String, T> parser, String min, String max, String expected) {
+    T value = parse(parser, expected);
+    require(
+        value.compareTo(parser.apply(min)) >= 0 && value.compareTo(parser.apply(max)) <= 0,
+        expected);
+    return value;
   }
 
   private static Config hocon(String value) {

@@ -23,17 +23,31 @@ final class SettingKeys {
           "http-port",
           "cluster-port",
           "seeds",
+          "founders",
           "replicas",
           "ranges",
           "placement",
           "virtual-nodes",
           "request-timeout",
           "link-timeout",
-          "event-loops");
+          "event-loops",
+          "replace-after",
+          "accept-loss-after",
+          "rebalance.automatic",
+          "rebalance.check-interval",
+          "rebalance.debounce",
+          "rebalance.stall-timeout",
+          "rebalance.reads",
+          "rebalance.writes",
+          "transfer.batch-keys",
+          "transfer.batch-bytes",
+          "transfer.batch-timeout",
+          "transfer.concurrency",
+          "transfer.throttle");
 
   /** The last part of {@code buckets.NAME.*}. */
   static final List<String> OF_BUCKET =
-      List.of("mode", "write", "read", "max-value-size", "database");
+      List.of("mode", "write", "read", "max-value-size", "min-replicas", "database");
 
   private SettingKeys() {}
 
@@ -41,6 +55,12 @@ final class SettingKeys {
     return OF_NODE.contains(key)
         || (!bucketOf(key).isEmpty()
             && OF_BUCKET.contains(key.substring(key.lastIndexOf('.') + 1)));
+  }
+
+  /** Whether keys lie below this path, as they do below {@code transfer}. */
+  static boolean isBlock(String path) {
+    return BUCKETS.equals(path + ".")
+        || OF_NODE.stream().anyMatch(key -> key.startsWith(path + "."));
   }
 
   static String ofBucket(String bucket, String field) {
@@ -74,10 +94,16 @@ final class SettingKeys {
   static SettingsException unknown(
       String written, String source, String bucket, UnaryOperator<String> spelling) {
     String nearest =
-        all(bucket).map(spelling).min(comparingInt(key -> distance(written, key))).orElseThrow();
+        all(bucket).map(spelling).min(comparingInt(key -> slips(written, key))).orElseThrow();
     return new SettingsException(
         "unknown setting %s (from %s); the nearest valid one is %s"
             .formatted(written, source, nearest));
+  }
+
+  /** Whoever writes "throttle" has left out its block, which counts as one slip. */
+  private static int slips(String written, String key) {
+    String last = key.substring(key.lastIndexOf('.') + 1);
+    return Math.min(distance(written, key), distance(written, last) + 1);
   }
 
   /**

@@ -2,6 +2,8 @@ package io.hypha.internal.node;
 
 import io.hypha.internal.command.BucketPolicy;
 import io.hypha.internal.link.Address;
+import io.hypha.internal.rebalance.RebalancePolicy;
+import io.hypha.internal.replication.TransferPolicy;
 import io.hypha.internal.ring.Layout;
 import io.hypha.internal.ring.NodeId;
 import java.time.Duration;
@@ -18,6 +20,7 @@ import java.util.OptionalInt;
  * @param respPort empty if the node takes no Redis clients
  * @param httpPort empty if the node takes no HTTP callers
  * @param seeds cluster addresses; empty for a cluster of one
+ * @param founders how many nodes a founding waits for; empty to leave that to the seeds
  * @param linkTimeout the silence after which a peer counts as unreachable
  * @param buckets every declared bucket, {@code default} and the numbered databases included
  */
@@ -31,8 +34,11 @@ public record Settings(
     OptionalInt httpPort,
     int clusterPort,
     List<Address> seeds,
+    OptionalInt founders,
     Layout layout,
     Duration requestTimeout,
     Duration linkTimeout,
     int eventLoops,
+    RebalancePolicy rebalance,
+    TransferPolicy transfer,
     List<BucketPolicy> buckets) {}

@@ -14,7 +14,7 @@ final class SettingsEnvironment {
   private static final String PREFIX = "HYPHA_";
   private static final String LAUNCHER_OPTIONS = "HYPHA_JAVA_OPTS";
   private static final Pattern OF_BUCKET =
-      Pattern.compile("HYPHA_BUCKETS_(.+?)_(MAX_VALUE_SIZE|[^_]+)");
+      Pattern.compile("HYPHA_BUCKETS_(.+?)_(MAX_VALUE_SIZE|MIN_REPLICAS|[^_]+)");
 
   // Kubernetes describes every service of a namespace in variables named after it. One called
   // hypha-resp even sets HYPHA_RESP_PORT, and only the value, a URL, tells that from our own.

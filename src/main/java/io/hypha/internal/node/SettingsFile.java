@@ -77,9 +77,14 @@ final class SettingsFile {
     } else if (path.startsWith(buckets)) {
       // An empty block declares a bucket with the default policy.
       found.add(new Setting(path + ".mode", BucketSettings.MODE, source));
-    } else if (!buckets.startsWith(path + ".")) {
+    } else if (!isBlock(path)) {
       found.add(new Setting(path, "{}", source));
     }
+  }
+
+  private static boolean isBlock(String path) {
+    return path.equals(ROOT)
+        || (path.startsWith(ROOT + ".") && SettingKeys.isBlock(path.substring(ROOT.length() + 1)));
   }
 
   private static String text(ConfigValue value) {

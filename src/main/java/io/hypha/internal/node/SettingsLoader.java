@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
@@ -20,6 +21,7 @@ import java.util.stream.Stream;
  */
 public final class SettingsLoader {
   private static final int MAX_REPLICAS = 15;
+  private static final int MAX_FOUNDERS = 256;
   private static final int MAX_RANGES = 4096;
   private static final int MAX_VIRTUAL_NODES = 4096;
   private static final int MAX_EVENT_LOOPS = 256;
@@ -92,6 +94,7 @@ public final class SettingsLoader {
       Optional<NodeId> id = name(get("id")).map(NodeId::new);
       String host = NetworkSettings.host(get("host"), get("insecure"));
       List<Address> seeds = NetworkSettings.seeds(get("seeds"));
+      int replicas = get("replicas").integer(1, MAX_REPLICAS);
       return new Settings(
           id,
           host,
@@ -102,9 +105,12 @@ public final class SettingsLoader {
           NetworkSettings.clientPort(get("http-port")),
           NetworkSettings.clusterPort(get("cluster-port")),
           seeds,
+          get("founders").text().isEmpty()
+              ? OptionalInt.empty()
+              : OptionalInt.of(get("founders").integer(1, MAX_FOUNDERS)),
           new Layout(
               get("ranges").powerOfTwo(MAX_RANGES),
-              get("replicas").integer(1, MAX_REPLICAS),
+              replicas,
               get("placement").choice(List.of(Layout.Strategy.values())),
               get("virtual-nodes").integer(1, MAX_VIRTUAL_NODES)),
           get("request-timeout").duration(),
@@ -112,7 +118,9 @@ public final class SettingsLoader {
           get("event-loops").is("auto")
               ? eventLoopsFor(Runtime.getRuntime().availableProcessors())
               : get("event-loops").powerOfTwo(MAX_EVENT_LOOPS),
-          new BucketSettings(all).policies());
+          MovementSettings.rebalance(this::get),
+          MovementSettings.transfer(this::get),
+          new BucketSettings(all, replicas).policies());
     }
 
     /** Zones travel where ids do, so they share the ids' alphabet. */

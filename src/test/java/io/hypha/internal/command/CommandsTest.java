@@ -32,7 +32,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class CommandsTest {
   private static final byte[] KEY = bytes("key");
   private static final BucketPolicy TINY =
-      new BucketPolicy("tiny", Level.ALL, Level.QUORUM, 2, OptionalInt.empty());
+      new BucketPolicy("tiny", Level.ALL, Level.QUORUM, 2, 1, OptionalInt.empty());
 
   private final AtomicLong now = new AtomicLong(1_000_000);
   private final FaultyGateway faults = new FaultyGateway();

@@ -47,7 +47,7 @@ final class Served implements AutoCloseable {
 
   Served(Limits limits) {
     BucketPolicy small =
-        new BucketPolicy("small", Level.QUORUM, Level.OWNER, SMALL, OptionalInt.empty());
+        new BucketPolicy("small", Level.QUORUM, Level.OWNER, SMALL, 1, OptionalInt.empty());
     node = new LocalNode(LocalNode.settings(List.of(small)), clock::get, this::intercept);
     server = HttpServer.start(node, limits);
   }

@@ -1,10 +1,12 @@
 package io.hypha.internal.node;
 
 import com.typesafe.config.ConfigFactory;
+import io.hypha.internal.cluster.Charter;
 import io.hypha.internal.cluster.Member;
 import io.hypha.internal.cluster.NodeInfo;
 import io.hypha.internal.command.BucketPolicy;
 import io.hypha.internal.command.Commands;
+import io.hypha.internal.control.ControlLog;
 import io.hypha.internal.link.Address;
 import io.hypha.internal.link.EventLoops;
 import io.hypha.internal.replication.Gateway;
@@ -15,12 +17,12 @@ import io.hypha.internal.ring.RangeId;
 import io.hypha.internal.ring.Ring;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.LongSupplier;
 import java.util.function.UnaryOperator;
 import org.apache.pekko.actor.typed.ActorSystem;
@@ -30,11 +32,16 @@ import org.apache.pekko.actor.typed.javadsl.Behaviors;
 public final class LocalNode implements Node {
   private final Settings settings;
   private final NodeInfo self;
-  private final Ring ring;
   private final EventLoops loops;
   private final Commands commands;
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
   private final Commands faultless;
+  private final CompletableFuture<Void> dismissed = new CompletableFuture<>();
+  private final List<Runnable> observers = new CopyOnWriteArrayList<>();
+  private final ScriptedOperator operator = new ScriptedOperator();
+  private volatile Charter charter;
+  private volatile List<Member> members;
+  private volatile ControlLog.View control;
   private ActorSystem<Void> localSystem;
 
   public LocalNode() {
@@ -55,9 +62,11 @@ public final class LocalNode implements Node {
     NodeId id = settings.id().orElse(new NodeId("local"));
     Address address = new Address(settings.advertise(), settings.clusterPort());
     self = new NodeInfo(id, 1, address, settings.zone(), settings.weight());
-    ring = new Ring(1, Collections.nCopies(settings.layout().ranges(), List.of(id)));
+    charter = Charter.found(1, settings.layout(), List.of(self));
+    members = List.of(new Member(self, Member.State.ALIVE));
+    control = new ControlLog.View(Optional.of(self), List.of(id));
     loops = new EventLoops(settings.eventLoops());
-    Gateway gateway = new LocalGateway(ring.rangeCount(), Commands.READER, clock);
+    Gateway gateway = new LocalGateway(settings.layout().ranges(), Commands.READER, clock);
     commands = new Commands(faults.apply(gateway), settings.buckets());
     faultless = new Commands(gateway, settings.buckets());
   }
@@ -73,8 +82,10 @@ public final class LocalNode implements Node {
               plain.write(),
               plain.read(),
               plain.maxValueSize(),
+              plain.minReplicas(),
               OptionalInt.of(number)));
     }
+    Settings defaults = new SettingsLoader().load();
     return new Settings(
         Optional.of(new NodeId("local")),
         "127.0.0.1",
@@ -85,10 +96,13 @@ public final class LocalNode implements Node {
         OptionalInt.of(0),
         0,
         List.of(),
+        OptionalInt.empty(),
         new Layout(256, 3, Layout.Strategy.RING, 128),
         Duration.ofSeconds(5),
         Duration.ofSeconds(2),
         2,
+        defaults.rebalance(),
+        defaults.transfer(),
         buckets);
   }
 
@@ -137,13 +151,53 @@ public final class LocalNode implements Node {
   }
 
   @Override
+  public CompletableFuture<Void> dismissed() {
+    return dismissed;
+  }
+
+  @Override
+  public Optional<Charter> charter() {
+    return Optional.of(charter);
+  }
+
+  @Override
+  public ControlLog.View control() {
+    return control;
+  }
+
+  @Override
+  public ScriptedOperator operator() {
+    return operator;
+  }
+
+  @Override
+  public void observe(Runnable observer) {
+    observers.add(observer);
+  }
+
+  /** Shows another charter. The data stays where it is. */
+  public synchronized void amend(UnaryOperator<Charter.Draft> change) {
+    charter = change.apply(charter.amend()).build();
+    observers.forEach(Runnable::run);
+  }
+
+  public void show(List<Member> next) {
+    members = next;
+    observers.forEach(Runnable::run);
+  }
+
+  public void show(ControlLog.View next) {
+    control = next;
+  }
+
+  @Override
   public Optional<Ring> ring() {
-    return Optional.of(ring);
+    return Optional.of(charter.ring());
   }
 
   @Override
   public List<Member> members() {
-    return List.of(new Member(self, Member.State.ALIVE));
+    return members;
   }
 
   @Override
@@ -158,7 +212,7 @@ public final class LocalNode implements Node {
     for (BucketPolicy policy : settings.buckets()) {
       keys += faultless.find(policy.name()).join().orElseThrow().size().join().keys();
     }
-    int ranges = ring.rangeCount();
+    int ranges = settings.layout().ranges();
     return new NodeStats(keys, 0, ranges, ranges, 0, ranges, ranges, 0);
   }
 

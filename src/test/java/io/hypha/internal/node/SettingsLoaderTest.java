@@ -6,7 +6,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.hypha.internal.command.BucketPolicy;
 import io.hypha.internal.link.Address;
+import io.hypha.internal.rebalance.RebalancePolicy;
 import io.hypha.internal.replication.Level;
+import io.hypha.internal.replication.TransferPolicy;
 import io.hypha.internal.ring.Layout;
 import io.hypha.internal.ring.NodeId;
 import java.io.IOException;
@@ -15,6 +17,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.regex.Pattern;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
@@ -43,8 +46,46 @@ class SettingsLoaderTest {
     assertThat(settings.buckets()).hasSize(16);
     assertThat(bucket(settings, "default"))
         .isEqualTo(
-            new BucketPolicy("default", Level.QUORUM, Level.OWNER, 64 << 20, OptionalInt.of(0)));
+            new BucketPolicy("default", Level.QUORUM, Level.OWNER, 64 << 20, 1, OptionalInt.of(0)));
     assertThat(bucket(settings, "db15").database()).hasValue(15);
+  }
+
+  @Test
+  void rangesMoveByThemselvesAndNoLossIsAcceptedByDefault() throws IOException {
+    Settings settings =
+        loader.file(write("hypha { rebalance {}, transfer {}, buckets {} }")).load();
+    Duration half = Duration.ofSeconds(30);
+
+    assertThat(settings.founders()).isEmpty();
+    assertThat(settings.rebalance())
+        .isEqualTo(
+            new RebalancePolicy(
+                true, half, Duration.ofSeconds(2), half, Duration.ofMinutes(1), Optional.empty()));
+    assertThat(settings.transfer())
+        .isEqualTo(new TransferPolicy(1000, 128 << 10, half, 4, 0, true, true));
+  }
+
+  @Test
+  void movementIsSetFromAnyLayerAndAbsencesMayLastDays() throws IOException {
+    Settings settings =
+        loader
+            .file(write("hypha { replace-after = 24h, rebalance { writes = off, debounce = 0s } }"))
+            .environment(
+                Map.of(
+                    "HYPHA_ACCEPT_LOSS_AFTER", "7d",
+                    "HYPHA_TRANSFER_THROTTLE", "10MiB",
+                    "HYPHA_BUCKETS_CARTS_MIN_REPLICAS", "3"))
+            .set("founders", "5")
+            .load();
+
+    assertThat(settings.rebalance().replaceAfter()).hasDays(1);
+    assertThat(settings.rebalance().acceptLossAfter()).contains(Duration.ofDays(7));
+    assertThat(settings.rebalance().debounce()).isZero();
+    assertThat(settings.transfer().bytesPerSecond()).isEqualTo(10 << 20);
+    assertThat(settings.transfer().readsWhileMoving()).isTrue();
+    assertThat(settings.transfer().writesWhileMoving()).isFalse();
+    assertThat(settings.founders()).hasValue(5);
+    assertThat(bucket(settings, "carts").minReplicas()).isEqualTo(3);
   }
 
   @Test
@@ -69,6 +110,7 @@ class SettingsLoaderTest {
   @CsvSource({
     "replcas, replicas",
     "request_timeout, request-timeout",
+    "throttle, transfer.throttle",
     "timeout, link-timeout",
     "buckets.carts.wirte, buckets.carts.write",
     "bucket.carts.read, buckets.carts.read"
@@ -147,6 +189,20 @@ class SettingsLoaderTest {
     "zone, a/b",
     "host, ''",
     "insecure, maybe",
+    "founders, 0",
+    "replace-after, 60",
+    "replace-after, 366d",
+    "replace-after, off",
+    "accept-loss-after, 59s",
+    "rebalance.automatic, sometimes",
+    "rebalance.debounce, -1s",
+    "transfer.batch-keys, 0",
+    "transfer.batch-bytes, 17MiB",
+    "transfer.concurrency, 0",
+    "transfer.throttle, 1023B",
+    "transfer.throttle, 10",
+    "buckets.b.min-replicas, 0",
+    "buckets.b.min-replicas, 4",
     "buckets.b.mode, available",
     "buckets.b.write, owner",
     "buckets.b.read, most",

@@ -18,7 +18,7 @@ final class ServedNode implements AutoCloseable {
   final LocalNode node =
       new LocalNode(
           LocalNode.settings(
-              List.of(new BucketPolicy(TINY, Level.ALL, Level.QUORUM, 8, OptionalInt.empty()))),
+              List.of(new BucketPolicy(TINY, Level.ALL, Level.QUORUM, 8, 1, OptionalInt.empty()))),
           System::currentTimeMillis,
           gateway::around);
   final Holdings holdings;
