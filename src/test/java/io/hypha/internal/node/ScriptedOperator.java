@@ -22,7 +22,7 @@ public final class ScriptedOperator implements Operator {
   public volatile Supplier<Optional<RebalanceStatus>> status = Optional::empty;
   public volatile Supplier<Rebalance> start = noLeader();
   public volatile Supplier<Rebalance> cancel = noLeader();
-  public volatile Consumer<NodeId> leave = node -> noLeader().get();
+  public volatile Consumer<NodeId> leave = node -> {};
   public volatile Function<NodeId, Loss> remove = node -> ScriptedOperator.<Loss>noLeader().get();
   public volatile Supplier<Loss> planRecovery = noLeader();
   public volatile Function<Set<NodeId>, Loss> recover =
