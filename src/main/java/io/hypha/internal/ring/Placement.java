@@ -1,6 +1,7 @@
 package io.hypha.internal.ring;
 
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 
@@ -9,8 +10,9 @@ import java.util.List;
  *
  * <p>Hashing alone leaves a few hundred ranges unevenly spread, so the work is split. {@link
  * Quotas} says how many ranges each node holds and owns, {@link Preferences} says by hashing which
- * nodes each range would like, and {@link Seating} follows those wishes as far as the quotas and
- * the {@link Zones} allow. Within these classes a node is its index in the list sorted by id.
+ * nodes each range would like, and {@link Plan} follows those wishes as far as the quotas, the
+ * {@link Zones} and the cost of moving allow. Within these classes a node is its index in the list
+ * sorted by id.
  */
 public final class Placement {
   /**
@@ -32,20 +34,35 @@ public final class Placement {
 
   /** The first ring of a cluster. Every JVM computes the same one, whatever the hosts' order. */
   public static Ring found(Layout layout, List<Host> hosts) {
+    Ring empty = new Ring(0, Collections.nCopies(layout.ranges(), List.of()));
+    return new Ring(1, next(layout, empty, hosts));
+  }
+
+  /**
+   * Each range's replicas, in order, in a ring that is fair to these hosts and as near to the
+   * current one as can be. A ring that was made for the same hosts is returned as it is. Every JVM
+   * computes the same, whatever the hosts' order.
+   *
+   * @param current may name nodes that are not among the hosts, and any number for each range
+   */
+  public static List<List<NodeId>> next(Layout layout, Ring current, List<Host> hosts) {
+    if (current.rangeCount() != layout.ranges()) {
+      throw new IllegalArgumentException(
+          "the ring has " + current.rangeCount() + " ranges and the layout " + layout.ranges());
+    }
     List<Host> sorted = sortedById(hosts);
-    Zones zones = new Zones(sorted, Math.min(layout.replicas(), sorted.size()));
-    double[] weights = relativeWeights(sorted);
+    List<NodeId> ids = sorted.stream().map(Host::id).toList();
     int[][] seats =
-        Seating.of(
-            Preferences.of(layout, sorted, weights),
-            Quotas.of(layout.ranges(), weights, zones),
-            zones);
-    StandIns.spread(seats, sorted.size());
-    return new Ring(
-        1,
-        Arrays.stream(seats)
-            .map(range -> Arrays.stream(range).mapToObj(node -> sorted.get(node).id()).toList())
-            .toList());
+        current.replicas().stream()
+            .map(
+                range -> range.stream().mapToInt(id -> Collections.binarySearch(ids, id)).toArray())
+            .toArray(int[][]::new);
+    double[] weights = relativeWeights(sorted);
+    Zones zones = new Zones(sorted, Math.min(layout.replicas(), sorted.size()));
+    Plan plan = new Plan(seats, Preferences.of(layout, sorted, weights), weights, zones);
+    return Arrays.stream(plan.seats())
+        .map(range -> Arrays.stream(range).mapToObj(ids::get).toList())
+        .toList();
   }
 
   private static List<Host> sortedById(List<Host> hosts) {

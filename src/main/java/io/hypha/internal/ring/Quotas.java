@@ -5,18 +5,25 @@ import java.util.function.DoubleFunction;
 import java.util.stream.IntStream;
 
 /**
- * How many ranges each node holds, and how many of those it owns. Both follow its weight, except
- * that a node holds a range at most once and a zone holds what {@link Zones} demands.
+ * How many seats each node is due. That follows its weight, except that a node holds a range at
+ * most once and a zone holds what {@link Zones} demands. A share may be rounded either way, which
+ * lets a node keep what it has.
  */
-record Quotas(int[] held, int[] owned) {
-  static Quotas of(int ranges, double[] weights, Zones zones) {
-    int[] held = held(ranges, weights, zones);
-    double totalWeight = sum(weights);
-    double[] shares = Arrays.stream(weights).map(weight -> ranges * weight / totalWeight).toArray();
-    return new Quotas(held, round(shares, ranges, held));
+final class Quotas {
+  /** A share this near to a whole number is that number. */
+  private static final double NOISE = 1e-6;
+
+  private final int[] fewest;
+  private final int[] most;
+  private final boolean[] capped;
+
+  private Quotas(double[] shares, boolean[] capped) {
+    this.capped = capped;
+    fewest = Arrays.stream(shares).mapToInt(share -> (int) Math.floor(share + NOISE)).toArray();
+    most = Arrays.stream(shares).mapToInt(share -> (int) Math.ceil(share - NOISE)).toArray();
   }
 
-  private static int[] held(int ranges, double[] weights, Zones zones) {
+  static Quotas of(int ranges, double[] weights, Zones zones) {
     double[][] zoneWeights = new double[zones.count()][];
     Arrays.setAll(
         zoneWeights,
@@ -36,21 +43,40 @@ record Quotas(int[] held, int[] owned) {
                                     zoneLimits[zone], sum(at(level, zoneWeights[zone], ranges)))))
                     .toArray());
 
-    // Zones are rounded before their nodes, so that rounding cannot break a zone's bounds.
-    int[] zoneQuotas = round(zoneShares, total, zoneLimits);
-    int[] held = new int[weights.length];
+    double[] shares = new double[weights.length];
+    boolean[] capped = new boolean[weights.length];
     for (int zone = 0; zone < zones.count(); zone++) {
       int[] members = zones.members(zone);
       double[] memberWeights = zoneWeights[zone];
-      int[] limits = new int[members.length];
-      Arrays.fill(limits, ranges);
-      double[] shares = fill(zoneShares[zone], level -> at(level, memberWeights, ranges));
-      int[] quotas = round(shares, zoneQuotas[zone], limits);
+      double[] memberShares = fill(zoneShares[zone], level -> at(level, memberWeights, ranges));
       for (int i = 0; i < members.length; i++) {
-        held[members[i]] = quotas[i];
+        shares[members[i]] = memberShares[i];
+        capped[members[i]] = zoneShares[zone] > zoneLimits[zone] - NOISE;
       }
     }
-    return held;
+    return new Quotas(shares, capped);
+  }
+
+  /** How many of these seats each node has. Nodes that leave are not counted. */
+  static int[] loads(int[][] seats, int nodes) {
+    int[] loads = new int[nodes];
+    Arrays.stream(seats).flatMapToInt(Arrays::stream).filter(n -> n >= 0).forEach(n -> loads[n]++);
+    return loads;
+  }
+
+  /** By how many seats a load is above or below a node's quota. */
+  int missedBy(int node, int load) {
+    return Math.max(0, Math.max(fewest[node] - load, load - most[node]));
+  }
+
+  /** Whether a node's zone is due all that it may hold, so that it should gain from rounding. */
+  boolean isCapped(int node) {
+    return capped[node];
+  }
+
+  boolean areMetBy(int[][] seats) {
+    int[] loads = loads(seats, most.length);
+    return IntStream.range(0, loads.length).allMatch(node -> missedBy(node, loads[node]) == 0);
   }
 
   private static double[] at(double level, double[] weights, int limit) {
@@ -70,23 +96,6 @@ record Quotas(int[] held, int[] owned) {
       }
     }
     return sharesAt.apply(high);
-  }
-
-  /** Rounds shares down, then gives what is left of the total to those that lost most. */
-  private static int[] round(double[] shares, int total, int[] limits) {
-    int[] whole = new int[shares.length];
-    Arrays.setAll(whole, i -> Math.min((int) shares[i], limits[i]));
-    for (int left = total - Arrays.stream(whole).sum(); left > 0; left--) {
-      int next = -1;
-      for (int i = 0; i < whole.length; i++) {
-        if (whole[i] < limits[i]
-            && (next < 0 || shares[i] - whole[i] > shares[next] - whole[next])) {
-          next = i;
-        }
-      }
-      whole[next]++;
-    }
-    return whole;
   }
 
   // DoubleStream.sum leaves its order and precision open, and every JVM must get the same ring.

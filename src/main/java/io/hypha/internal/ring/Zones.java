@@ -12,6 +12,7 @@ import java.util.stream.IntStream;
  * gets a second before each has one, and so on, passing over zones that have run out of nodes.
  */
 final class Zones {
+  private final List<Host> hosts;
   private final int copies;
   private final int[] zoneOf;
   private final int[][] members;
@@ -20,6 +21,7 @@ final class Zones {
 
   /** There are at least as many hosts as copies of a range. */
   Zones(List<Host> hosts, int copies) {
+    this.hosts = hosts;
     this.copies = copies;
     zoneOf = new int[hosts.size()];
     Map<String, Integer> named = new HashMap<>();
@@ -43,6 +45,10 @@ final class Zones {
 
   private int dealtIn(int rounds) {
     return Arrays.stream(members).mapToInt(zone -> Math.min(zone.length, rounds)).sum();
+  }
+
+  Zones withCopies(int count) {
+    return new Zones(hosts, count);
   }
 
   /** The copies of each range. */
@@ -85,5 +91,20 @@ final class Zones {
       inLastRound += round == fullRounds ? 1 : 0;
     }
     return inLastRound <= lastRoundCopies;
+  }
+
+  /** Whether a range's replicas are still allowed once an outsider takes the place of one. */
+  boolean allowSwap(int[] replicas, int giver, int taker) {
+    int from = zoneOf[giver];
+    int to = zoneOf[taker];
+    return from == to || (count(replicas, from) > fewest(from) && count(replicas, to) < most(to));
+  }
+
+  private int count(int[] nodes, int zone) {
+    int count = 0;
+    for (int node : nodes) {
+      count += zoneOf[node] == zone ? 1 : 0;
+    }
+    return count;
   }
 }
