@@ -50,6 +50,11 @@ public final class CurrentCharter {
     return find();
   }
 
+  /** The generation that it is sealed for, until it has a charter of that one or a later. */
+  public synchronized Optional<Generation> floor() {
+    return Optional.ofNullable(floor).filter(next -> next.compareTo(get().generation()) > 0);
+  }
+
   /**
    * Shows the watcher the present charter, if there is one, and then each later one in order. It is
    * called under a lock, so it should only hand the charter to its own thread.

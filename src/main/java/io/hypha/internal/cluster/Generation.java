@@ -18,6 +18,11 @@ public record Generation(long number, List<NodeInfo> firstVoters)
           .thenComparing(generation -> generation.firstVoters().get(0).id())
           .thenComparingLong(generation -> generation.firstVoters().get(0).incarnation());
 
+  /** The same in the order of generations, and shorter to send: it names only one voter. */
+  public Generation brief() {
+    return new Generation(number, List.of(firstVoters.get(0)));
+  }
+
   @Override
   public int compareTo(Generation other) {
     return ORDER.compare(this, other);

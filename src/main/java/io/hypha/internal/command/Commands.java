@@ -29,9 +29,9 @@ public final class Commands {
   private final Keyspace defaultBucket;
 
   /** A declared bucket wins over one of the same name that was created at run time. */
-  public Commands(Gateway gateway, List<BucketPolicy> declared) {
+  public Commands(Gateway gateway, Catalog catalog, List<BucketPolicy> declared) {
     this.gateway = gateway;
-    this.catalog = new Catalog(gateway);
+    this.catalog = catalog;
     for (BucketPolicy policy : declared) {
       Keyspace bucket = open(policy);
       policy.database().ifPresent(number -> byDatabase.put(number, bucket));

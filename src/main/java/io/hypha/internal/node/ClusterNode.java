@@ -6,8 +6,10 @@ import io.hypha.internal.cluster.Member;
 import io.hypha.internal.cluster.Membership;
 import io.hypha.internal.cluster.NodeInfo;
 import io.hypha.internal.cluster.PekkoConfig;
+import io.hypha.internal.command.Catalog;
 import io.hypha.internal.command.Commands;
 import io.hypha.internal.control.ControlLog;
+import io.hypha.internal.control.ControlPlane;
 import io.hypha.internal.link.Address;
 import io.hypha.internal.link.EventLoops;
 import io.hypha.internal.link.Links;
@@ -57,6 +59,7 @@ public final class ClusterNode implements Node {
   private final NodeInfo self;
   private final EventLoops loops;
   private final DataPlane plane;
+  private final ControlPlane control;
   private final Commands commands;
   private final Membership membership;
   private final ActorSystem<Void> localSystem;
@@ -80,7 +83,17 @@ public final class ClusterNode implements Node {
     undo.push(loops::close);
     Limits limits = Limits.of(settings.requestTimeout(), settings.linkTimeout(), loops.count());
     plane = new DataPlane(loops, settings.layout().ranges(), limits, watch::check);
-    commands = new Commands(plane, settings.buckets());
+    BootstrapSetup bootstrap =
+        BootstrapSetup.create(PekkoConfig.base(DataPlane.actorConfig()))
+            .withClassloader(ClusterNode.class.getClassLoader());
+    localSystem =
+        ActorSystem.create(
+            Behaviors.empty(), "hypha-local", plane.actorSetup().withSetup(bootstrap));
+    undo.push(this::stopLocalSystem);
+    control = new ControlPlane(self, charters, this::members, localSystem);
+    undo.push(control::close);
+    Catalog catalog = new CharterCatalog(charters, control, localSystem, settings.requestTimeout());
+    commands = new Commands(plane, catalog, settings.buckets());
     membership =
         new Membership(
             new Membership.Options(
@@ -88,7 +101,7 @@ public final class ClusterNode implements Node {
                 settings.host(),
                 settings.seeds(),
                 settings.layout(),
-                DataPlane.actorConfig(),
+                DataPlane.actorConfig().withFallback(ControlPlane.actorConfig()),
                 plane.actorSetup()),
             charters,
             new Joining());
@@ -102,14 +115,10 @@ public final class ClusterNode implements Node {
             plane,
             membership::greeting);
     undo.push(links::close);
-    BootstrapSetup bootstrap =
-        BootstrapSetup.create(PekkoConfig.base(DataPlane.actorConfig()))
-            .withClassloader(ClusterNode.class.getClassLoader());
-    localSystem =
-        ActorSystem.create(
-            Behaviors.empty(), "hypha-local", plane.actorSetup().withSetup(bootstrap));
-    undo.push(this::stopLocalSystem);
-    var unused = watch.until(() -> all(Census::settled)).thenRun(() -> ready.complete(null));
+    var unused =
+        watch
+            .until(() -> all(Census::settled))
+            .runAfterBoth(control.seated(), () -> ready.complete(null));
     membership.start(links);
   }
 
@@ -175,7 +184,7 @@ public final class ClusterNode implements Node {
 
   @Override
   public ControlLog.View control() {
-    return new ControlLog.View(Optional.empty(), List.of());
+    return control.view();
   }
 
   @Override
@@ -218,11 +227,14 @@ public final class ClusterNode implements Node {
     closed = true;
     ready.completeExceptionally(new IllegalStateException("the node was closed"));
     if (!plane.reports().isEmpty() && !ended.isDone()) {
+      CompletableFuture<Void> unseated = control.leave().toCompletableFuture();
       plane.leave();
       watch.await(() -> all(census -> census.handingOver() == 0), HANDOVER_PATIENCE);
       watch.await(() -> all(Census::idle), settings.requestTimeout());
+      watch.await(unseated::isDone, HANDOVER_PATIENCE);
       links.farewell().toCompletableFuture().join();
     }
+    control.close();
     plane.close();
     membership.close();
     links.close();
@@ -288,7 +300,9 @@ public final class ClusterNode implements Node {
     }
 
     @Override
-    public void bound(ActorSystem<?> system) {}
+    public void bound(ActorSystem<?> system) {
+      control.bind(system);
+    }
 
     @Override
     public void members(List<Member> members) {}
@@ -310,6 +324,7 @@ public final class ClusterNode implements Node {
     @Override
     public void failed(RuntimeException reason) {
       // Two runs must never vote under one id, so this one falls silent at once.
+      control.close();
       links.close();
       plane.close();
       ready.completeExceptionally(reason);

@@ -37,7 +37,8 @@ class CommandsTest {
   private final AtomicLong now = new AtomicLong(1_000_000);
   private final FaultyGateway faults = new FaultyGateway();
   private final Gateway gateway = faults.around(new LocalGateway(256, Commands.READER, now::get));
-  private final Commands commands = new Commands(gateway, List.of(TINY));
+  private final Catalog catalog = new LocalCatalog(gateway);
+  private final Commands commands = new Commands(gateway, catalog, List.of(TINY));
   private final Keyspace bucket = commands.defaultBucket();
 
   @Test
@@ -199,7 +200,7 @@ class CommandsTest {
 
   @Test
   void aCreatedBucketIsFoundByOtherNodesAndOutlivesAFlush() {
-    Commands other = new Commands(gateway, List.of());
+    Commands other = new Commands(gateway, catalog, List.of());
     assertThat(other.find("carts").join()).isEmpty();
 
     Keyspace carts = commands.findOrCreate("carts").join();
@@ -215,7 +216,7 @@ class CommandsTest {
 
   @Test
   void aDeclaredBucketWinsOverACreatedOne() {
-    new Commands(gateway, List.of()).findOrCreate("tiny").join();
+    new Commands(gateway, catalog, List.of()).findOrCreate("tiny").join();
 
     assertThat(commands.findOrCreate("tiny").join().policy()).isEqualTo(TINY);
   }

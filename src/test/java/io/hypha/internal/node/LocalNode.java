@@ -6,6 +6,7 @@ import io.hypha.internal.cluster.Member;
 import io.hypha.internal.cluster.NodeInfo;
 import io.hypha.internal.command.BucketPolicy;
 import io.hypha.internal.command.Commands;
+import io.hypha.internal.command.LocalCatalog;
 import io.hypha.internal.control.ControlLog;
 import io.hypha.internal.link.Address;
 import io.hypha.internal.link.EventLoops;
@@ -30,12 +31,15 @@ import org.apache.pekko.actor.typed.javadsl.Behaviors;
 
 /** A cluster of one with no replication and no peer port, for testing the front ends. */
 public final class LocalNode implements Node {
+  /** The same data and buckets, as another node would see them: with none of the faults. */
+  public final Commands faultless;
+
   private final Settings settings;
   private final NodeInfo self;
   private final EventLoops loops;
   private final Commands commands;
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
-  private final Commands faultless;
+
   private final CompletableFuture<Void> dismissed = new CompletableFuture<>();
   private final List<Runnable> observers = new CopyOnWriteArrayList<>();
   private final ScriptedOperator operator = new ScriptedOperator();
@@ -67,8 +71,11 @@ public final class LocalNode implements Node {
     control = new ControlLog.View(Optional.of(self), List.of(id));
     loops = new EventLoops(settings.eventLoops());
     Gateway gateway = new LocalGateway(settings.layout().ranges(), Commands.READER, clock);
-    commands = new Commands(faults.apply(gateway), settings.buckets());
-    faultless = new Commands(gateway, settings.buckets());
+    Gateway faulty = faults.apply(gateway);
+    LocalCatalog catalog = new LocalCatalog(faulty);
+    commands = new Commands(faulty, catalog, settings.buckets());
+    faultless =
+        new Commands(gateway, new LocalCatalog(gateway, catalog.buckets()), settings.buckets());
   }
 
   /** Free loopback ports, the 16 numbered databases, and further buckets. */

@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.hypha.internal.command.Commands;
 import io.hypha.internal.command.FaultyGateway;
 import io.hypha.internal.ring.RangeId;
 import io.hypha.internal.ring.Slots;
@@ -92,7 +91,7 @@ class PipeliningTest {
 
   @Test
   void aCommandWaitsForTheLookUpOfItsBucket() throws IOException {
-    new Commands(gateway, List.of()).findOrCreate("elsewhere").join();
+    served.node.faultless.findOrCreate("elsewhere").join();
     RawClient client = served.connect();
     gateway.hold();
 
