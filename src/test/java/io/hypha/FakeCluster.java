@@ -75,13 +75,18 @@ final class FakeCluster implements AutoCloseable {
 
     @Override
     public void submit(
-        BucketId bucket, RangeId range, Operation operation, Level level, Consumer<Outcome> done) {
+        BucketId bucket,
+        RangeId range,
+        Operation operation,
+        Level level,
+        int minReplicas,
+        Consumer<Outcome> done) {
       lastLevel = level;
       Outcome forced = forcedOutcome;
       Runnable answer =
           forced != null
               ? () -> done.accept(forced)
-              : () -> data.submit(bucket, range, operation, level, done);
+              : () -> data.submit(bucket, range, operation, level, minReplicas, done);
       var unused = gate.thenRunAsync(answer, loops.loop(0));
       submitted.incrementAndGet();
     }

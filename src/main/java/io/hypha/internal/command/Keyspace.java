@@ -208,7 +208,11 @@ public final class Keyspace {
   }
 
   void submit(RangeId range, Operation operation, Consumer<Outcome> done) {
-    gateway.submit(id, range, operation, operation.isWrite() ? write : read, done);
+    if (operation.isWrite()) {
+      gateway.submit(id, range, operation, write, policy.minReplicas(), done);
+    } else {
+      gateway.submit(id, range, operation, read, 1, done);
+    }
   }
 
   void count(KeyOperation operation, Outcome outcome) {

@@ -75,7 +75,10 @@ final class NodeRoutes {
         .put("ranges_catching_up", stats.rangesCatchingUp())
         .put("bucket_actors", stats.bucketActors())
         .put("takeovers", stats.takeovers())
-        .put("possible_losses", stats.possibleLosses());
+        .put("possible_losses", stats.possibleLosses())
+        .put("transfer_keys_received", stats.keysReceived())
+        .put("transfer_bytes_received", stats.bytesReceived())
+        .put("transfer_retries", stats.transferRetries());
   }
 
   private ObjectNode members() {

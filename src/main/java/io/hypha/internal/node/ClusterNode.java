@@ -15,7 +15,7 @@ import io.hypha.internal.link.EventLoops;
 import io.hypha.internal.link.Links;
 import io.hypha.internal.link.Ports;
 import io.hypha.internal.rebalance.Operator;
-import io.hypha.internal.replication.Assignment;
+import io.hypha.internal.rebalance.Rebalancing;
 import io.hypha.internal.replication.Census;
 import io.hypha.internal.replication.Limits;
 import io.hypha.internal.replication.Message;
@@ -31,22 +31,20 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.pekko.actor.BootstrapSetup;
 import org.apache.pekko.actor.typed.ActorSystem;
 import org.apache.pekko.actor.typed.javadsl.Behaviors;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Wires a node together. Membership finds the cluster and tells the links whom to dial; the data
- * plane runs on the links; the commands run on the data plane.
+ * plane runs on the links, and follows the charters that the control log commits; the commands run
+ * on the data plane.
  */
 public final class ClusterNode implements Node {
 
@@ -60,6 +58,8 @@ public final class ClusterNode implements Node {
   private final EventLoops loops;
   private final DataPlane plane;
   private final ControlPlane control;
+  private final Duties duties;
+  private final Rebalancing rebalancing;
   private final Commands commands;
   private final Membership membership;
   private final ActorSystem<Void> localSystem;
@@ -68,11 +68,8 @@ public final class ClusterNode implements Node {
   private final Watch watch = new Watch();
   private final CompletableFuture<Void> ready = new CompletableFuture<>();
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
-  private final CompletableFuture<Void> dismissed = new CompletableFuture<>();
   private final List<Runnable> observers = new CopyOnWriteArrayList<>();
 
-  private volatile @Nullable Charter charter;
-  private volatile @Nullable Assignment assignment;
   private boolean closed;
 
   /** Each part that is started goes on {@code undo}, in case a later one fails. */
@@ -82,7 +79,8 @@ public final class ClusterNode implements Node {
     loops = new EventLoops(settings.eventLoops());
     undo.push(loops::close);
     Limits limits = Limits.of(settings.requestTimeout(), settings.linkTimeout(), loops.count());
-    plane = new DataPlane(loops, settings.layout().ranges(), limits, watch::check);
+    plane =
+        new DataPlane(loops, settings.layout().ranges(), limits, settings.transfer(), watch::check);
     BootstrapSetup bootstrap =
         BootstrapSetup.create(PekkoConfig.base(DataPlane.actorConfig()))
             .withClassloader(ClusterNode.class.getClassLoader());
@@ -92,6 +90,10 @@ public final class ClusterNode implements Node {
     undo.push(this::stopLocalSystem);
     control = new ControlPlane(self, charters, this::members, localSystem);
     undo.push(control::close);
+    duties = new Duties(self, charters, plane, localSystem);
+    var host = new Rebalancing.Host(self, charters, this::members, duties::report, localSystem);
+    rebalancing = new Rebalancing(host, settings.rebalance(), control, control);
+    charters.watch(charter -> observers.forEach(Runnable::run));
     Catalog catalog = new CharterCatalog(charters, control, localSystem, settings.requestTimeout());
     commands = new Commands(plane, catalog, settings.buckets());
     membership =
@@ -174,12 +176,12 @@ public final class ClusterNode implements Node {
 
   @Override
   public CompletionStage<Void> dismissed() {
-    return dismissed;
+    return duties.dismissed();
   }
 
   @Override
   public Optional<Charter> charter() {
-    return Optional.ofNullable(charter);
+    return charters.find();
   }
 
   @Override
@@ -189,7 +191,7 @@ public final class ClusterNode implements Node {
 
   @Override
   public Operator operator() {
-    throw new UnsupportedOperationException("this node has no control log");
+    return rebalancing;
   }
 
   @Override
@@ -199,7 +201,7 @@ public final class ClusterNode implements Node {
 
   @Override
   public Optional<Ring> ring() {
-    return Optional.ofNullable(assignment).map(Assignment::ring);
+    return charter().map(Charter::ring);
   }
 
   @Override
@@ -281,22 +283,8 @@ public final class ClusterNode implements Node {
                     .formatted(ranges, plane.rangeCount(), ranges)));
         return;
       }
-      Set<NodeId> near =
-          charter.founders().stream()
-              .filter(node -> node.zone().equals(self.zone()))
-              .map(NodeInfo::id)
-              .collect(Collectors.toSet());
-      boolean founder =
-          charter.founders().stream()
-              .anyMatch(
-                  node -> node.id().equals(self.id()) && node.incarnation() == self.incarnation());
-      Assignment given =
-          new Assignment(self.id(), charter.ring(), charter.clusterId(), founder, near);
-      plane.open(given, localSystem);
-      assignment = given;
+      duties.begin(charter, this::failed);
       links.join(charter.clusterId(), self.id(), self.incarnation());
-      ClusterNode.this.charter = charter;
-      observers.forEach(Runnable::run);
     }
 
     @Override
@@ -305,20 +293,19 @@ public final class ClusterNode implements Node {
     }
 
     @Override
-    public void members(List<Member> members) {}
-
-    @Override
-    public void directory(Map<NodeId, Address> peers) {
-      links.connectTo(peers);
+    public void members(List<Member> members) {
+      rebalancing.wake();
       observers.forEach(Runnable::run);
     }
 
     @Override
+    public void directory(Map<NodeId, Address> peers) {
+      links.connectTo(peers);
+    }
+
+    @Override
     public void joined(ActorSystem<?> system) {
-      Assignment given = assignment;
-      if (given != null) {
-        plane.shardOn(system, given);
-      }
+      duties.shardOn(system);
     }
 
     @Override

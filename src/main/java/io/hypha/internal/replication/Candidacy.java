@@ -1,13 +1,13 @@
 package io.hypha.internal.replication;
 
-import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One attempt to take a range over. It needs a majority of voters, or else every replica.
+ * One attempt to take a range over. It needs a quorum of voters that have their memory, or else
+ * every voter. It ends if the seats change.
  *
  * <p>There are two rounds because a replica can promise, restart and forget. A promise that is
  * confirmed after all the others were made shows that the whole quorum held the ballot at one
@@ -63,7 +63,7 @@ final class Candidacy {
     if (prospect != null) {
       return OPEN;
     }
-    for (Peer peer : peers.linkedReplicas()) {
+    for (Peer peer : peers.linkedVoters()) {
       if (!promises.containsKey(peer)) {
         peer.send(new ToReplica.Prepare(ballot));
       }
@@ -72,7 +72,7 @@ final class Candidacy {
   }
 
   Verdict promised(Peer from, ToReplica.Promise promise) {
-    if (prospect != null || !promise.ballot().equals(ballot)) {
+    if (prospect != null || !promise.ballot().equals(ballot) || !from.hasVote()) {
       return OPEN;
     }
     promises.put(from, promise.standing());
@@ -88,15 +88,21 @@ final class Candidacy {
   }
 
   private Verdict count() {
-    int voters = Collections.frequency(promises.values(), Standing.VOTER) + (voter.votes() ? 1 : 0);
-    boolean tooFew = voters < peers.majority();
-    if (tooFew && promises.size() + 1 < peers.replicaCount()) {
+    Quorum quorum = peers.quorum();
+    int promised = peers.self().bit();
+    int intact = voter.votes() ? promised : 0;
+    for (Map.Entry<Peer, Standing> each : promises.entrySet()) {
+      promised |= each.getKey().bit();
+      intact |= each.getValue() == Standing.VOTER ? each.getKey().bit() : 0;
+    }
+    boolean tooFew = !quorum.isMetBy(intact);
+    if (tooFew && !quorum.isAll(promised)) {
       return OPEN;
     }
     if (!voter.promise(ballot, peers.self())) {
       return LOST;
     }
-    prospect = new Verdict.Won(tooFew, voters < peers.witnesses());
+    prospect = new Verdict.Won(tooFew, !quorum.isWitnessedBy(intact));
     promises.keySet().forEach(peer -> peer.send(new ToReplica.Confirm(ballot, copy.position())));
     return conclude(prospect);
   }
@@ -121,7 +127,7 @@ final class Candidacy {
       return won;
     }
     // Letting the best copy's holder take over is quicker than fetching all that it has.
-    best.send(new ToReplica.Resignation(ballot, best.rank()));
+    best.send(new ToReplica.Resignation(ballot, ToReplica.Resignation.Heir.YOU));
     return LOST;
   }
 }

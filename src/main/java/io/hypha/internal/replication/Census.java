@@ -10,7 +10,7 @@ import java.util.Map;
  * @param bytes entries, index and tails
  * @param handingOver owned ranges that have a successor in sight
  * @param owners the owner of each range that has one, as far as this node knows
- * @param settled every range has an owner, and every replica here votes
+ * @param settled every range has an owner, and this node votes wherever it has a seat that counts
  * @param idle none of this node's own requests is unanswered
  */
 public record Census(
@@ -22,4 +22,13 @@ public record Census(
     int catchingUp,
     Map<RangeId, NodeId> owners,
     boolean settled,
-    boolean idle) {}
+    boolean idle,
+    Received received) {
+
+  /**
+   * What transfers have brought since the node started.
+   *
+   * @param retries batches that were damaged, late or out of step, and were pulled again
+   */
+  public record Received(long keys, long bytes, long retries) {}
+}

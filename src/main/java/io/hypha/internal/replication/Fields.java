@@ -40,6 +40,14 @@ final class Fields {
     return new Position(ballot(in), in.readLong());
   }
 
+  static ByteBuf writeCursor(ByteBuf out, Cursor cursor) {
+    return out.writeLong(cursor.bucket()).writeLong(cursor.hash());
+  }
+
+  static Cursor cursor(ByteBuf in) {
+    return new Cursor(in.readLong(), in.readLong());
+  }
+
   static void writeRecords(ByteBuf out, List<LogRecord> records) {
     Wire.writeList(
         out,

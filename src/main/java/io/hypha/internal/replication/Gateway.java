@@ -12,9 +12,15 @@ public interface Gateway {
    * Runs an operation where its level demands. Operations that one thread submits to one range run
    * in that order, except reads at {@code ONE} and {@code FASTEST}, which wait for nothing.
    *
+   * @param minReplicas the operation is refused unless its owner reaches this many replicas
    * @param done called exactly once, within the request timeout. It usually runs on the range's
    *     event loop, and may run before this method returns; it must neither block nor throw.
    */
   void submit(
-      BucketId bucket, RangeId range, Operation operation, Level level, Consumer<Outcome> done);
+      BucketId bucket,
+      RangeId range,
+      Operation operation,
+      Level level,
+      int minReplicas,
+      Consumer<Outcome> done);
 }

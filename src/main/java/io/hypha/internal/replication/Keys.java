@@ -21,7 +21,7 @@ public interface Keys {
   /** Removes every key of this bucket. */
   void clear();
 
-  /** Removes every key of every bucket but {@link BucketId#SYSTEM}. */
+  /** Removes every key of every bucket. */
   void clearAllBuckets();
 
   /** The number of keys. One that has just expired counts until the owner's next sweep. */

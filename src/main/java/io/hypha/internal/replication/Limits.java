@@ -6,7 +6,7 @@ import java.time.Duration;
  * The protocol's bounds in time and memory, for one event loop.
  *
  * @param linkTimeout the silence after which a link is closed
- * @param batchBytes about the most in one append or chunk
+ * @param batchBytes about the most in one append
  * @param tailBytes records kept for replicas that are behind; at worst twice this, and one more
  *     record for each range
  * @param backlogBytes this node's own unanswered requests; and as much again for those that wait at

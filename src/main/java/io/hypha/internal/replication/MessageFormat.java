@@ -26,6 +26,9 @@ public final class MessageFormat implements MessageCodec<Message> {
   private static final List<Level> LEVELS = List.of(Level.values());
   private static final List<Standing> STANDINGS = List.of(Standing.values());
 
+  private static final List<ToReplica.Resignation.Heir> HEIRS =
+      List.of(ToReplica.Resignation.Heir.values());
+
   private record Kind<M extends Message>(
       int tag, Class<M> type, BiConsumer<M, ByteBuf> writer, Function<ByteBuf, M> reader) {
     void write(Message message, ByteBuf out) {
@@ -39,6 +42,7 @@ public final class MessageFormat implements MessageCodec<Message> {
   public MessageFormat(Operation.Reader operations) {
     defineTakeover();
     defineFeed();
+    defineTransfer();
     defineRouting(operations);
   }
 
@@ -93,14 +97,18 @@ public final class MessageFormat implements MessageCodec<Message> {
     define(
         6,
         ToReplica.Resignation.class,
-        (m, out) -> writeBallot(out, m.ballot()).writeShort(m.successor()),
-        in -> new ToReplica.Resignation(ballot(in), in.readShort()));
-    define(7, ToReplica.Survey.class, (m, out) -> {}, in -> new ToReplica.Survey());
+        (m, out) -> writeBallot(out, m.ballot()).writeByte(HEIRS.indexOf(m.heir())),
+        in -> new ToReplica.Resignation(ballot(in), HEIRS.get(in.readByte())));
+    define(
+        7,
+        ToReplica.Survey.class,
+        (m, out) -> out.writeLong(m.id()),
+        in -> new ToReplica.Survey(in.readLong()));
     define(
         8,
         ToReplica.Testimony.class,
-        (m, out) -> writeBallot(out, m.promised()),
-        in -> new ToReplica.Testimony(ballot(in)));
+        (m, out) -> writeBallot(out.writeLong(m.survey()), m.promised()),
+        in -> new ToReplica.Testimony(in.readLong(), ballot(in)));
   }
 
   private void defineFeed() {
@@ -114,7 +122,7 @@ public final class MessageFormat implements MessageCodec<Message> {
               .writeLong(m.stable())
               .writeLong(m.round())
               .writeBoolean(m.unanimous())
-              .writeBoolean(m.copying());
+              .writeBoolean(m.offTail());
         },
         in ->
             new ToReplica.Append(
@@ -130,8 +138,9 @@ public final class MessageFormat implements MessageCodec<Message> {
         17,
         ToOwner.Ack.class,
         (m, out) ->
-            writePosition(writeBallot(out, m.ballot()), m.position())
+            writePosition(writePosition(writeBallot(out, m.ballot()), m.position()), m.staged())
                 .writeLong(m.round())
+                .writeLong(m.epoch())
                 .writeByte(STANDINGS.indexOf(m.standing()))
                 .writeBoolean(m.gap())
                 .writeBoolean(m.leaving()),
@@ -139,34 +148,52 @@ public final class MessageFormat implements MessageCodec<Message> {
             new ToOwner.Ack(
                 ballot(in),
                 position(in),
+                position(in),
+                in.readLong(),
                 in.readLong(),
                 STANDINGS.get(in.readByte()),
                 in.readBoolean(),
                 in.readBoolean()));
+  }
+
+  private void defineTransfer() {
     define(
         18,
-        ToReplica.Chunk.class,
+        ToOwner.Pull.class,
         (m, out) -> {
-          writeBallot(out, m.ballot()).writeLong(m.copy()).writeInt(m.index());
-          writePosition(out, m.at()).writeLong(m.bucket().value()).writeInt(m.bucketSize());
-          Wire.writeList(out, m.entries(), Fields::writeEntry);
-          out.writeBoolean(m.last());
+          writePosition(writeBallot(out, m.ballot()).writeLong(m.number()), m.staged());
+          Fields.writeCursor(out, m.from()).writeBoolean(m.inStep());
+          out.writeInt(m.maxKeys()).writeInt(m.maxBytes());
         },
         in ->
-            new ToReplica.Chunk(
+            new ToOwner.Pull(
                 ballot(in),
                 in.readLong(),
-                in.readInt(),
                 position(in),
-                bucket(in),
+                Fields.cursor(in),
+                in.readBoolean(),
                 in.readInt(),
-                Wire.readList(in, Fields::entry),
-                in.readBoolean()));
+                in.readInt()));
     define(
         19,
-        ToOwner.ChunkAck.class,
-        (m, out) -> writeBallot(out, m.ballot()).writeLong(m.copy()).writeInt(m.index()),
-        in -> new ToOwner.ChunkAck(ballot(in), in.readLong(), in.readInt()));
+        ToReplica.Batch.class,
+        (m, out) -> {
+          writePosition(writeBallot(out, m.ballot()).writeLong(m.number()), m.at());
+          Fields.writeCursor(Fields.writeCursor(out, m.from()), m.next());
+          out.writeLong(m.bucket().value()).writeInt(m.bucketSize()).writeInt(m.checksum());
+          Wire.writeList(out, m.entries(), Fields::writeEntry);
+        },
+        in ->
+            new ToReplica.Batch(
+                ballot(in),
+                in.readLong(),
+                position(in),
+                Fields.cursor(in),
+                Fields.cursor(in),
+                bucket(in),
+                in.readInt(),
+                in.readInt(),
+                Wire.readList(in, Fields::entry)));
   }
 
   private void defineRouting(Operation.Reader operations) {
@@ -176,7 +203,9 @@ public final class MessageFormat implements MessageCodec<Message> {
         (m, out) -> {
           writeBallot(out, m.ballot()).writeLong(m.id()).writeLong(m.bucket().value());
           m.operation().writeTo(out);
-          out.writeByte(LEVELS.indexOf(m.level())).writeLong(m.patienceMillis());
+          out.writeByte(LEVELS.indexOf(m.level()))
+              .writeByte(m.minReplicas())
+              .writeLong(m.patienceMillis());
         },
         in ->
             new ToOwner.Forward(
@@ -185,6 +214,7 @@ public final class MessageFormat implements MessageCodec<Message> {
                 bucket(in),
                 operations.read(in),
                 LEVELS.get(in.readByte()),
+                in.readByte(),
                 in.readLong()));
     define(
         33,

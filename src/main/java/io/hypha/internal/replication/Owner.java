@@ -3,6 +3,7 @@ package io.hypha.internal.replication;
 import io.hypha.internal.store.Change;
 import java.util.ArrayDeque;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Orders a range's requests under one ballot. It runs each on its own copy, sends the effects to
@@ -50,19 +51,18 @@ final class Owner {
     this.copy = copy;
     this.ballot = ballot;
     this.unanimous = unanimous;
-    progress = new Progress(peers);
-    handover = new Handover(site, peers, progress);
+    progress = new Progress(peers.quorum(), peers.self().id());
+    handover = new Handover(site, peers, progress, ballot.epoch());
     forMajority = new HeldReplies(peers, Level.QUORUM);
     forAll = new HeldReplies(peers, Level.ALL);
 
     // The clock only keeps versions from repeating after every copy was lost.
     Position adopted = copy.position();
-    long skipped = SEQUENCE_GAP * (ballot.counter() - adopted.ballot().counter());
+    long skipped = SEQUENCE_GAP * Math.max(1, ballot.counter() - adopted.ballot().counter());
     long first = Math.max(adopted.sequence() + skipped, site.clocks.wallMillis() * 1_000);
     firstUncommitted = copy.tail().end();
     record(first, List.of());
-    peers.linkedReplicas().forEach(this::linkUp);
-    wake();
+    attend();
   }
 
   Ballot ballot() {
@@ -73,19 +73,19 @@ final class Owner {
     return committed > 0;
   }
 
-  boolean canReachMajority(long now) {
-    return progress.hasMajority(feed -> feed.isPromising(now));
+  boolean canReachQuorum(long now) {
+    return progress.hasQuorum(feed -> feed.isPromising(now));
   }
 
   boolean hasSuccessor() {
     return handover.best() != null;
   }
 
-  /** The rank to resign in favour of, now that nothing is left to finish; else none. */
-  int readySuccessor() {
+  /** The node to resign in favour of, once nothing is left to finish. */
+  @Nullable Peer readySuccessor() {
     return forMajority.isEmpty() && forAll.isEmpty() && committed == head()
         ? handover.readySuccessor(head())
-        : Peer.NO_RANK;
+        : null;
   }
 
   void announceTo(Peer peer) {
@@ -94,20 +94,14 @@ final class Owner {
     }
   }
 
-  void linkUp(Peer peer) {
-    if (peer.isReplica()) {
-      progress.feeds().add(new Feed(site, peer, ballot, unanimous, copy));
-      wake();
-    }
-    announceTo(peer);
+  /** The nodes that hear from this owner. */
+  List<Peer> audience() {
+    return progress.feeds().stream().map(Feed::peer).toList();
   }
 
-  void linkDown(Peer peer) {
-    Feed feed = progress.of(peer);
-    if (feed != null) {
-      feed.close();
-      progress.feeds().remove(feed);
-    }
+  /** Follows a change of the links or the seats. */
+  void attend() {
+    progress.attend(peers, (peer, bit) -> new Feed(site, peer, bit, ballot, unanimous, copy));
     wake();
   }
 
@@ -121,8 +115,8 @@ final class Owner {
       if (feed.acknowledge(ack) || isWaiting()) {
         wake();
       }
-    } else if (feed != null && message instanceof ToOwner.ChunkAck ack) {
-      feed.acknowledge(ack);
+    } else if (feed != null && message instanceof ToOwner.Pull pull) {
+      feed.pulled(pull);
       wake();
     }
   }
@@ -154,9 +148,14 @@ final class Owner {
       serve(now);
     }
     for (int i = 0; i < progress.feeds().size(); i++) {
-      progress.feeds().get(i).send(now, stable, round);
+      Feed feed = progress.feeds().get(i);
+      feed.send(now, stable, round);
+      ToOwner.Pull pull = feed.duePull();
+      if (pull != null) {
+        answer(feed, pull, now);
+      }
     }
-    if (peers.majority() == 1) {
+    if (progress.needsNoOne()) {
       commit();
       if (before != head() && !calls.isEmpty()) {
         wake();
@@ -167,7 +166,6 @@ final class Owner {
   /** Answers every request, as this owner ends. */
   void end() {
     commitWhatIsKnown();
-    progress.feeds().forEach(Feed::close);
     forMajority.abandon(head());
     forAll.abandon(head());
     for (Call call = calls.poll(); call != null; call = calls.poll()) {
@@ -206,21 +204,20 @@ final class Owner {
   }
 
   private void commitWhatIsKnown() {
-    int majority = peers.majority();
-    int all = peers.replicaCount();
-    committed = Math.max(committed, progress.reachedBy(majority, head(), Feed::sequence));
-    stable = Math.max(stable, progress.reachedBy(all, head(), Feed::sequence));
+    committed = Math.max(committed, progress.reachedByQuorum(head(), Feed::sequence));
+    stable = Math.max(stable, Math.min(committed, progress.spared()));
     if (!forMajority.isEmpty()) {
-      forMajority.release(committed, progress.reachedBy(majority, round, Feed::round));
+      forMajority.release(committed, progress.reachedByQuorum(round, Feed::round));
     }
     if (!forAll.isEmpty()) {
-      forAll.release(stable, progress.reachedBy(all, round, Feed::round));
+      forAll.release(
+          progress.reachedByAll(head(), Feed::sequence), progress.reachedByAll(round, Feed::round));
     }
   }
 
   private void serve(long now) {
     // A write that could not commit soon is kept back: unrun, it can still be refused or resent.
-    boolean mayWrite = progress.hasMajority(Feed::isFollowing);
+    boolean mayWrite = progress.hasQuorum(Feed::isFollowing);
     long wallMillis = site.clocks.wallMillis();
     long nextRound = round + 1;
     if (sweepDue && mayWrite && hasRoom()) {
@@ -236,10 +233,13 @@ final class Owner {
         return;
       }
       calls.remove();
+      int needed = call.request().minReplicas();
       if (call.deadline() <= now) {
         refuseLate(call);
-      } else if (call.request().level() == Level.ALL && peers.reachable() < peers.replicaCount()) {
+      } else if (call.request().level() == Level.ALL && !progress.reachesAll()) {
         call.reply(Failures.notApplied(peers.describeReach() + " and ALL needs every one"));
+      } else if (needed > 1 && peers.reachableReplicas() < needed) {
+        call.reply(Failures.notApplied(peers.describeReach() + " and min-replicas is " + needed));
       } else {
         execute(call, wallMillis, nextRound);
       }
@@ -276,12 +276,32 @@ final class Owner {
   private void sweep(long wallMillis) {
     List<Change> removals = Expiry.due(copy.data(), wallMillis);
     sweepDue = removals.size() >= Expiry.BATCH;
+    remove(removals);
+    if (sweepDue) {
+      wake();
+    }
+  }
+
+  /** An expired entry stays behind only by a record, or copies at one position would differ. */
+  private void answer(Feed feed, ToOwner.Pull pull, long now) {
+    boolean mayRecord =
+        isServing()
+            && !handover.isDraining(now)
+            && hasRoom()
+            && progress.hasQuorum(Feed::isFollowing);
+    Slice slice =
+        Slice.of(copy.data(), pull, mayRecord ? site.clocks.wallMillis() : Slice.NOTHING_EXPIRES);
+    if (!slice.expired().isEmpty()) {
+      remove(slice.expired());
+      wake();
+    }
+    feed.answer(pull, slice, now, stable);
+  }
+
+  private void remove(List<Change> removals) {
     if (!removals.isEmpty()) {
       removals.forEach(copy.data()::apply);
       record(head() + 1, removals);
-    }
-    if (sweepDue) {
-      wake();
     }
   }
 

@@ -6,19 +6,16 @@ import java.util.function.Consumer;
 
 /** Another node as one range sees it, for the life of one link; or this node itself. */
 final class Peer {
-  /** The rank of a node that holds no copy of the range. */
-  static final int NO_RANK = -1;
-
   private final NodeId id;
-  private final int rank;
   private final Consumer<Message> sender;
   private final BooleanSupplier writable;
+  private int rank = -1;
+  private boolean holder;
   private long lastForward = -1;
   private boolean open = true;
 
-  Peer(NodeId id, int rank, Consumer<Message> sender, BooleanSupplier writable) {
+  Peer(NodeId id, Consumer<Message> sender, BooleanSupplier writable) {
     this.id = id;
-    this.rank = rank;
     this.sender = sender;
     this.writable = writable;
   }
@@ -27,13 +24,29 @@ final class Peer {
     return id;
   }
 
-  /** Its place among the range's replicas; 0 is the preferred owner. */
+  /** The rank is -1 for a node without a vote. */
+  void seat(int newRank, boolean holds) {
+    rank = newRank;
+    holder = holds;
+  }
+
+  /** Its place among the range's voters; 0 is the preferred owner. */
   int rank() {
     return rank;
   }
 
-  boolean isReplica() {
-    return rank != NO_RANK;
+  /** Its place in the sets of the present {@link Quorum}. */
+  int bit() {
+    return hasVote() ? 1 << rank : 0;
+  }
+
+  boolean hasVote() {
+    return rank >= 0;
+  }
+
+  /** Whether it has a vote, or is a newcomer that takes a copy. */
+  boolean isHolder() {
+    return holder;
   }
 
   void send(Message message) {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.hypha.internal.link.Link;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
+import io.hypha.internal.ring.Seats;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -12,19 +13,22 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 
-/** A range's replicas, and which nodes this one has a link to. */
+/** A range's seats as this node knows them, and which nodes it has a link to. */
 final class Peers {
   private final RangeId range;
-  private final List<NodeId> replicas;
   private final Peer self;
   private final Map<NodeId, Peer> linked = new LinkedHashMap<>();
-  private List<Peer> linkedReplicas = List.of();
+  private Seats seats;
+  private Quorum quorum;
+  private List<Peer> linkedVoters = List.of();
 
   /** What this node sends to itself goes to {@code loopback} at once. */
-  Peers(RangeId range, List<NodeId> replicas, NodeId self, Consumer<Message> loopback) {
+  Peers(RangeId range, Seats seats, NodeId self, Consumer<Message> loopback) {
     this.range = range;
-    this.replicas = replicas;
-    this.self = new Peer(self, replicas.indexOf(self), loopback, () -> true);
+    this.self = new Peer(self, loopback, () -> true);
+    this.seats = seats;
+    quorum = new Quorum(seats);
+    index();
   }
 
   RangeId range() {
@@ -35,30 +39,45 @@ final class Peers {
     return self;
   }
 
-  int replicaCount() {
-    return replicas.size();
+  Seats seats() {
+    return seats;
   }
 
-  int majority() {
-    return replicas.size() / 2 + 1;
+  /** The epoch of the ballots that may be won now. */
+  long epoch() {
+    return seats.since();
   }
 
-  /** The fewest replicas that are sure to include a member of every majority. */
-  int witnesses() {
-    return replicas.size() - majority() + 1;
+  Quorum quorum() {
+    return quorum;
   }
 
-  /** The other replicas that have a link, by rank. */
-  List<Peer> linkedReplicas() {
-    return linkedReplicas;
+  void reseat(Seats next) {
+    seats = next;
+    quorum = new Quorum(next);
+    index();
   }
 
-  /** How many replicas this node can reach, itself included if it is one. */
-  int reachable() {
-    return linkedReplicas.size() + (self.isReplica() ? 1 : 0);
+  /** The other voters that have a link, by rank. */
+  List<Peer> linkedVoters() {
+    return linkedVoters;
   }
 
-  /** Every other node that has a link, replica or not. */
+  /** The set of the voters that this node can reach, itself included if it is one. */
+  int inReach() {
+    int set = self.bit();
+    for (int i = 0; i < linkedVoters.size(); i++) {
+      set |= linkedVoters.get(i).bit();
+    }
+    return set;
+  }
+
+  /** How many of the ring's replicas are in reach. They have the lowest ranks. */
+  int reachableReplicas() {
+    return Integer.bitCount(inReach() & ((1 << seats.replicas().size()) - 1));
+  }
+
+  /** Every other node that has a link, holder or not. */
   Collection<Peer> linked() {
     return linked.values();
   }
@@ -68,14 +87,12 @@ final class Peers {
   }
 
   Peer add(Link<Message> link) {
-    NodeId id = link.peer();
     Peer peer =
         new Peer(
-            id,
-            replicas.indexOf(id),
+            link.peer(),
             message -> link.send(range, message),
             () -> link.isWritable() && !link.isLeaving());
-    linked.put(id, peer);
+    linked.put(peer.id(), peer);
     index();
     return peer;
   }
@@ -90,13 +107,17 @@ final class Peers {
 
   /** The start of an error message. */
   String describeReach() {
-    return range + " has " + reachable() + " of " + replicaCount() + " replicas reachable";
+    return "%s has %d of %d replicas reachable"
+        .formatted(range, Integer.bitCount(inReach()), quorum.voters().size());
   }
 
   private void index() {
-    linkedReplicas =
+    List<NodeId> holders = seats.holders();
+    self.seat(quorum.voters().indexOf(self.id()), holders.contains(self.id()));
+    linked.forEach((id, peer) -> peer.seat(quorum.voters().indexOf(id), holders.contains(id)));
+    linkedVoters =
         linked.values().stream()
-            .filter(Peer::isReplica)
+            .filter(Peer::hasVote)
             .sorted(Comparator.comparingInt(Peer::rank))
             .toList();
   }

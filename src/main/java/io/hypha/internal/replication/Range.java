@@ -3,25 +3,44 @@ package io.hypha.internal.replication;
 import io.hypha.internal.link.Link;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
+import io.hypha.internal.ring.Seats;
 import org.jspecify.annotations.Nullable;
 
-/** All that one node does for one range: it routes requests, and holds a replica if it is one. */
+/** All that one node does for one range: it routes requests, and holds a copy if it has a seat. */
 final class Range {
+  private final Site site;
+  private final long hashSeed;
   private final Peers peers;
   private final Router router;
   private final ReplicaReads replicaReads;
-  private final @Nullable Replica replica;
+  private @Nullable Replica replica;
 
   Range(Site site, RangeId id, Assignment assignment) {
+    this.site = site;
+    hashSeed = assignment.hashSeed();
     peers =
-        new Peers(id, assignment.ring().replicasOf(id), assignment.self(), this::receivedFromSelf);
+        new Peers(id, assignment.chart().seatsOf(id), assignment.self(), this::receivedFromSelf);
     router = new Router(site, peers);
     replica =
-        peers.self().isReplica()
-            ? new Replica(
-                site, peers, assignment.ring().epoch(), assignment.hashSeed(), assignment.founder())
-            : null;
-    replicaReads = new ReplicaReads(site, peers, replica, assignment.near());
+        peers.self().isHolder() ? new Replica(site, peers, hashSeed, assignment.founder()) : null;
+    replicaReads = new ReplicaReads(site, peers, this::replica, assignment.near());
+  }
+
+  void reseat(Seats seats) {
+    long formerEpoch = peers.epoch();
+    if (!seats.equals(peers.seats())) {
+      peers.reseat(seats);
+      if (replica != null) {
+        replica.reseated(formerEpoch);
+      } else if (peers.self().isHolder()) {
+        replica = new Replica(site, peers, hashSeed, false);
+      }
+    }
+  }
+
+  /** Whether this node has a seat that counts, and does not vote from it yet. */
+  boolean owesVote() {
+    return replica != null && peers.self().hasVote() && !replica.votes();
   }
 
   RangeId id() {
@@ -38,7 +57,13 @@ final class Range {
 
   void submit(Request request) {
     Level level = request.level();
-    if (!request.operation().isWrite() && (level == Level.ONE || level == Level.FASTEST)) {
+    boolean write = request.operation().isWrite();
+    boolean takenWhileMoving =
+        write ? site.policy.writesWhileMoving() : site.policy.readsWhileMoving();
+    if (!takenWhileMoving && peers.seats().isMoving()) {
+      String setting = write ? "rebalance.writes" : "rebalance.reads";
+      request.finish(site, Failures.notApplied(id() + " is moving, and " + setting + " is false"));
+    } else if (!write && (level == Level.ONE || level == Level.FASTEST)) {
       replicaReads.submit(request);
     } else {
       router.submit(request);
@@ -79,6 +104,11 @@ final class Range {
   void tick(long now) {
     if (replica != null) {
       replica.tick(now);
+      // A former holder still votes for the old owner, until one serves without it.
+      if (!peers.self().isHolder() && router.servedEpoch() >= peers.epoch()) {
+        replica.close();
+        replica = null;
+      }
     }
     router.tick(now);
     replicaReads.tick(now);
@@ -98,7 +128,7 @@ final class Range {
       toOwner(from, toOwner);
     } else if (message instanceof Routing routing) {
       route(from, routing);
-    } else if (replica != null && from.isReplica()) {
+    } else if (replica != null) {
       replica.offer(from, (ToReplica) message);
     }
   }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.hypha.internal.link.Link;
 import io.hypha.internal.link.LinkListener;
+import io.hypha.internal.ring.Chart;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
 import io.hypha.internal.store.BucketId;
@@ -16,6 +17,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,18 +34,21 @@ public final class Ranges implements LinkListener<Message> {
   private final long timeoutMillis;
   private final List<Range> all = new ArrayList<>();
   private final @Nullable Range[] byIndex;
+  private long epoch;
   private boolean closed;
 
   public Ranges(
       Assignment assignment,
       List<RangeId> ids,
       Limits limits,
+      TransferGate gate,
       Clocks clocks,
       RandomGenerator random,
       Shell shell) {
-    site = new Site(clocks, random, limits, shell, ids.size());
+    site = new Site(clocks, random, limits, gate, shell, ids.size());
     timeoutMillis = limits.requestTimeout().toMillis();
-    byIndex = new Range[assignment.ring().rangeCount()];
+    byIndex = new Range[assignment.chart().rangeCount()];
+    epoch = assignment.chart().epoch();
     for (RangeId id : ids) {
       Range range = new Range(site, id, assignment);
       all.add(range);
@@ -53,13 +58,19 @@ public final class Ranges implements LinkListener<Message> {
 
   /** As {@link Gateway#submit}. */
   public void submit(
-      BucketId bucket, RangeId range, Operation operation, Level level, Consumer<Outcome> done) {
+      BucketId bucket,
+      RangeId range,
+      Operation operation,
+      Level level,
+      int minReplicas,
+      Consumer<Outcome> done) {
     if (closed) {
       done.accept(Failures.notApplied(CLOSED));
     } else if (!site.backlog.hasRoom()) {
       done.accept(Failures.notApplied("this node has too many requests waiting"));
     } else {
-      Request request = new Request(bucket, operation, level, site.now() + timeoutMillis, done);
+      Request request =
+          new Request(bucket, operation, level, minReplicas, site.now() + timeoutMillis, done);
       site.backlog.take(request.weight());
       range(range).submit(request);
     }
@@ -84,6 +95,23 @@ public final class Ranges implements LinkListener<Message> {
   public void tick() {
     long now = site.now();
     all.forEach(range -> range.tick(now));
+    site.transfers.advance();
+  }
+
+  /** Takes the seats of a chart, unless it knows a later one. It need not see every chart. */
+  public void follow(Chart chart) {
+    if (chart.epoch() > epoch) {
+      epoch = chart.epoch();
+      all.forEach(range -> range.reseat(chart.seatsOf(range.id())));
+    }
+  }
+
+  /** Every copy that is here, whether or not the chart still names this node for it. */
+  public List<Holding> holdings() {
+    return all.stream()
+        .flatMap(range -> Stream.ofNullable(range.replica()))
+        .map(Replica::holding)
+        .toList();
   }
 
   /** Begins to hand over every range that this node owns. It goes on voting and routing. */
@@ -120,7 +148,7 @@ public final class Ranges implements LinkListener<Message> {
         owned += local == null ? 0 : 1;
         handingOver += local != null && local.hasSuccessor() ? 1 : 0;
         catchingUp += replica.isCatchingUp() ? 1 : 0;
-        voting &= replica.votes();
+        voting &= !range.owesVote();
       }
     }
     boolean settled = voting && owners.size() == all.size();
@@ -133,7 +161,8 @@ public final class Ranges implements LinkListener<Message> {
         catchingUp,
         owners,
         settled,
-        site.backlog.used() == 0);
+        site.backlog.used() == 0,
+        site.transfers.received());
   }
 
   @Override

@@ -2,6 +2,7 @@ package io.hypha.internal.replication;
 
 import static java.util.Objects.requireNonNull;
 
+import io.hypha.internal.replication.ToReplica.Resignation.Heir;
 import java.util.ArrayDeque;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +18,9 @@ import org.jspecify.annotations.Nullable;
  * candidate → owner      a quorum confirmed, and it has the best copy
  * any       → none       a higher ballot, silence, a lost link or a resignation
  * </pre>
+ *
+ * <p>A change of the seats ends no owner's ballot. The owner hands over when the new quorum is
+ * ready, and it is the takeover's promises that shut out the old epoch.
  */
 final class Replica {
   /** Between one replica's turn to stand and the next's. */
@@ -29,9 +33,9 @@ final class Replica {
 
   private final Site site;
   private final Peers peers;
-  private final long epoch;
   private final Voter voter;
   private final RangeCopy copy;
+  private final Transfer transfer;
 
   /** Holds at most what the links deliver in one turn of the event loop. */
   private final ArrayDeque<Inbound> inbox = new ArrayDeque<>();
@@ -46,12 +50,12 @@ final class Replica {
   private long highestCounter;
   private long surveyAt;
 
-  Replica(Site site, Peers peers, long epoch, long seed, boolean founder) {
+  Replica(Site site, Peers peers, long seed, boolean founder) {
     this.site = site;
     this.peers = peers;
-    this.epoch = epoch;
-    voter = new Voter(peers, founder);
+    voter = new Voter(peers, site.nextSurvey(), founder);
     copy = new RangeCopy(site, seed, Position.START);
+    transfer = new Transfer(site, peers, copy);
     surveyAt = site.now();
     vacantFrom = site.now() + (peers.self().rank() == 0 ? 0 : START_GRACE_MILLIS);
   }
@@ -69,7 +73,44 @@ final class Replica {
   }
 
   boolean isCatchingUp() {
-    return !votes() || (follower != null && follower.isCopying());
+    return !votes() || transfer.isUnderWay();
+  }
+
+  Holding holding() {
+    Holding.State state = votes() ? Holding.State.INTACT : Holding.State.EMPTY;
+    if (owner != null && owner.isServing()) {
+      state = Holding.State.SERVING;
+    } else if (follower != null && !isCatchingUp()) {
+      state = Holding.State.FOLLOWING;
+    }
+    return new Holding(
+        peers.range().index(),
+        state,
+        copy.position().ballot().epoch(),
+        copy.data().size(),
+        copy.data().packedBytes(),
+        transfer.keysReceived(),
+        transfer.bytesReceived());
+  }
+
+  void reseated(long formerEpoch) {
+    if (owner != null) {
+      owner.attend();
+    } else if (peers.epoch() != formerEpoch) {
+      voter.reseated();
+      if (follower != null && voter.recognizes(follower.ballot())) {
+        follower.report(peers.epoch());
+      } else {
+        vacate(0);
+      }
+    }
+  }
+
+  /** Gives back what it has taken from the site, as the copy is dropped. */
+  void close() {
+    vacate(0);
+    transfer.discard();
+    copy.tail().clear();
   }
 
   void offer(Peer from, ToReplica message) {
@@ -86,15 +127,15 @@ final class Replica {
       }
     }
     if (follower != null) {
-      follower.acknowledge();
+      follower.acknowledge(peers.epoch());
     }
   }
 
   void runOwner() {
     if (owner != null) {
       owner.run();
-      int successor = owner.readySuccessor();
-      if (successor != Peer.NO_RANK) {
+      Peer successor = owner.readySuccessor();
+      if (successor != null) {
         resign(owner, successor);
       }
     }
@@ -104,13 +145,14 @@ final class Replica {
     vacantFrom = Math.max(vacantFrom, site.now());
     voter.survey();
     if (owner != null) {
-      owner.linkUp(peer);
+      owner.attend();
+      owner.announceTo(peer);
     }
   }
 
   void linkDown(Peer peer) {
     if (owner != null) {
-      owner.linkDown(peer);
+      owner.attend();
     } else if (candidacy != null && candidacy.restsOn(peer)) {
       vacate(0);
     }
@@ -127,13 +169,14 @@ final class Replica {
     } else if (owner != null) {
       owner.tick(now);
     }
+    transfer.tick(now);
     review(now);
   }
 
   /** Ends a role that has lost its footing, and stands for a vacant range when its turn comes. */
   private void review(long now) {
-    if (owner != null && !owner.canReachMajority(now)) {
-      resign(owner, ToReplica.Resignation.ANYONE);
+    if (owner != null && !owner.canReachQuorum(now)) {
+      resign(owner, null);
     } else if (follower != null && follower.hasLostOwner(now)) {
       vacate(0);
     }
@@ -144,17 +187,19 @@ final class Replica {
 
   /** Voters go first, by rank. One that lost its memory can only matter when all are back. */
   private boolean isItsTurn() {
-    long ahead =
-        peers.linkedReplicas().stream().filter(peer -> peer.rank() < peers.self().rank()).count();
-    long turn = votes() ? ahead : ahead + peers.replicaCount();
+    Quorum quorum = peers.quorum();
+    int inReach = peers.inReach();
+    int ahead = Integer.bitCount(inReach & (peers.self().bit() - 1));
+    long turn = votes() ? ahead : ahead + quorum.voters().size();
     return !site.isLeaving()
-        && peers.reachable() >= (votes() ? peers.majority() : peers.replicaCount())
+        && peers.self().hasVote()
+        && (votes() ? quorum.isMetBy(inReach) : quorum.isAll(inReach))
         && site.now() >= vacantFrom + turn * TURN_MILLIS;
   }
 
   private void stand() {
     highestCounter = Math.max(highestCounter, voter.promised().counter()) + 1;
-    Ballot ballot = new Ballot(epoch, highestCounter, peers.self().rank());
+    Ballot ballot = new Ballot(peers.epoch(), highestCounter, peers.self().rank());
     long now = site.now();
     candidacy = new Candidacy(ballot, peers, voter, copy, now + site.limits.heartbeatMillis() * 2);
     settle(candidacy, candidacy.canvass(now));
@@ -164,8 +209,11 @@ final class Replica {
     if (verdict instanceof Candidacy.Verdict.Won won) {
       candidacy = null;
       voter.won();
+      transfer.discard();
+      boolean struckOff =
+          peers.seats().forced() && copy.position().ballot().epoch() < peers.epoch();
       owner = new Owner(site, peers, copy, attempt.ballot(), won.unanimous());
-      site.shell.tookOver(peers.range(), won.possibleLoss());
+      site.shell.tookOver(peers.range(), won.possibleLoss() || struckOff);
     } else if (verdict instanceof Candidacy.Verdict.Lost) {
       vacate(TURN_MILLIS + site.random.nextLong(2 * TURN_MILLIS));
     }
@@ -176,9 +224,9 @@ final class Replica {
       if (follow(from, append.ballot())) {
         requireNonNull(follower).append(append);
       }
-    } else if (message instanceof ToReplica.Chunk chunk) {
-      if (follow(from, chunk.ballot())) {
-        requireNonNull(follower).load(chunk);
+    } else if (message instanceof ToReplica.Batch batch) {
+      if (follower != null && follower.follows(from, batch.ballot())) {
+        transfer.receive(batch);
       }
     } else if (message instanceof ToReplica.Prepare prepare) {
       onPrepare(from, prepare.ballot());
@@ -192,21 +240,24 @@ final class Replica {
       onRefusal(refusal);
     } else if (message instanceof ToReplica.Resignation resignation) {
       onResignation(from, resignation);
-    } else if (message instanceof ToReplica.Survey && votes()) {
-      from.send(new ToReplica.Testimony(voter.promised()));
+    } else if (message instanceof ToReplica.Survey survey && votes()) {
+      from.send(new ToReplica.Testimony(survey.id(), voter.promised()));
     } else if (message instanceof ToReplica.Testimony testimony) {
-      voter.hear(from, testimony.promised());
+      voter.hear(from, testimony);
     }
   }
 
   private boolean follow(Peer from, Ballot ballot) {
+    if (!voter.recognizes(ballot)) {
+      return false;
+    }
     if (!voter.honour(ballot)) {
       from.send(new ToReplica.Refusal(ballot, voter.promised()));
       return false;
     }
     if (follower == null || !follower.follows(from, ballot)) {
       vacate(0);
-      follower = new Follower(site, from, ballot, voter, copy);
+      follower = new Follower(site, from, ballot, voter, copy, transfer);
     }
     return true;
   }
@@ -217,8 +268,8 @@ final class Replica {
         candidacy != null
             && !candidacy.ballot().isBelow(ballot)
             && !ballot.isBelow(candidacy.ballot())
-            && peers.self().rank() < from.rank();
-    if (owner != null || follower != null || outranked) {
+            && peers.self().rank() < ballot.rank();
+    if (ballot.epoch() != peers.epoch() || owner != null || follower != null || outranked) {
       return;
     }
     if (voter.promise(ballot, from)) {
@@ -243,7 +294,7 @@ final class Replica {
   private void onRefusal(ToReplica.Refusal refusal) {
     highestCounter = Math.max(highestCounter, refusal.promised().counter());
     if (owner != null && owner.ballot().equals(refusal.ballot())) {
-      resign(owner, ToReplica.Resignation.ANYONE);
+      resign(owner, null);
     } else if (candidacy != null && candidacy.ballot().equals(refusal.ballot())) {
       vacate(site.random.nextLong(TURN_MILLIS));
     }
@@ -254,30 +305,36 @@ final class Replica {
     if (follower == null ? !voter.hasPromised(ballot, from) : !follower.follows(from, ballot)) {
       return;
     }
-    vacateFor(resignation.successor());
-    if (resignation.successor() == peers.self().rank()) {
+    makeWayFor(resignation.heir());
+  }
+
+  private void resign(Owner resigning, @Nullable Peer successor) {
+    for (Peer peer : resigning.audience()) {
+      peer.send(new ToReplica.Resignation(resigning.ballot(), heirTo(peer, successor)));
+    }
+    makeWayFor(heirTo(peers.self(), successor));
+  }
+
+  private static Heir heirTo(Peer told, @Nullable Peer successor) {
+    if (successor == null) {
+      return Heir.ANYONE;
+    }
+    return told.equals(successor) ? Heir.YOU : Heir.ANOTHER;
+  }
+
+  private void makeWayFor(Heir heir) {
+    vacate(heir == Heir.ANYONE ? 0 : site.limits.heartbeatMillis());
+    if (heir == Heir.YOU && peers.self().hasVote()) {
       stand();
     }
-  }
-
-  private void resign(Owner resigning, int successor) {
-    var resignation = new ToReplica.Resignation(resigning.ballot(), successor);
-    peers.linkedReplicas().forEach(peer -> peer.send(resignation));
-    vacateFor(successor);
-  }
-
-  private void vacateFor(int successor) {
-    vacate(successor == ToReplica.Resignation.ANYONE ? 0 : site.limits.heartbeatMillis());
   }
 
   /** Ends the present role, and lets some time pass before this replica stands. */
   private void vacate(long waitMillis) {
     vacantFrom = site.now() + waitMillis;
     candidacy = null;
-    if (follower != null) {
-      follower.dropStaged();
-      follower = null;
-    }
+    follower = null;
+    transfer.suspend();
     // Cleared first: the answers that it gives as it ends may bring new requests.
     Owner deposed = owner;
     owner = null;

@@ -3,7 +3,8 @@ package io.hypha.internal.replication;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.store.BucketId;
 import java.util.Comparator;
-import java.util.Set;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -27,15 +28,16 @@ final class ReplicaReads {
 
   private final Site site;
   private final Peers peers;
-  private final @Nullable Replica replica;
+  private final Supplier<@Nullable Replica> ownReplica;
   private final Comparator<Peer> nearestFirst;
   private final Numbered<Read> reads = new Numbered<>();
 
-  ReplicaReads(Site site, Peers peers, @Nullable Replica replica, Set<NodeId> near) {
+  ReplicaReads(
+      Site site, Peers peers, Supplier<@Nullable Replica> ownReplica, Predicate<NodeId> near) {
     this.site = site;
     this.peers = peers;
-    this.replica = replica;
-    nearestFirst = Comparator.comparing(peer -> !near.contains(peer.id()));
+    this.ownReplica = ownReplica;
+    nearestFirst = Comparator.comparing(peer -> !near.test(peer.id()));
   }
 
   void submit(Request request) {
@@ -87,7 +89,7 @@ final class ReplicaReads {
 
   private void ask(long id, Read read, long now) {
     var peek = new Routing.Peek(id, read.request.bucket(), read.request.operation());
-    Stream<Peer> replicas = peers.linkedReplicas().stream().filter(Peer::isWritable);
+    Stream<Peer> replicas = peers.linkedVoters().stream().filter(Peer::isWritable);
     if (read.request.level() == Level.ONE && read.attempts == 0) {
       replicas = replicas.min(nearestFirst).stream();
     }
@@ -96,6 +98,7 @@ final class ReplicaReads {
   }
 
   private @Nullable Outcome readOwnCopy(BucketId bucket, Operation operation) {
+    Replica replica = ownReplica.get();
     if (replica == null || !replica.votes()) {
       return null;
     }

@@ -9,7 +9,12 @@ import java.util.function.Consumer;
  * @param deadline by this node's elapsed time
  */
 record Request(
-    BucketId bucket, Operation operation, Level level, long deadline, Consumer<Outcome> done) {
+    BucketId bucket,
+    Operation operation,
+    Level level,
+    int minReplicas,
+    long deadline,
+    Consumer<Outcome> done) {
   private static final int OVERHEAD_BYTES = 128;
 
   long weight() {

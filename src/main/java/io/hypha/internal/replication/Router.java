@@ -50,6 +50,11 @@ final class Router {
     return known == null ? null : known.owner().id();
   }
 
+  /** The epoch under which the range is served, as far as this node knows; 0 if it is not. */
+  long servedEpoch() {
+    return known == null ? 0 : known.ballot().epoch();
+  }
+
   void submit(Request request) {
     waiting.add(request);
     dispatch();
@@ -117,7 +122,7 @@ final class Router {
     long beats = known == null || !waiting.isEmpty() ? 1 : IDLE_SEEK_BEATS;
     if (now >= soughtAt + beats * site.limits.heartbeatMillis()) {
       soughtAt = now;
-      peers.linkedReplicas().forEach(peer -> peer.send(new Routing.Seek()));
+      peers.linkedVoters().forEach(peer -> peer.send(new Routing.Seek()));
       peers.self().send(new Routing.Seek());
     }
   }
@@ -152,6 +157,7 @@ final class Router {
                   request.bucket(),
                   request.operation(),
                   request.level(),
+                  request.minReplicas(),
                   request.deadline() - site.now()));
     }
   }
@@ -186,8 +192,11 @@ final class Router {
   }
 
   private String whyStuck() {
-    if (peers.reachable() < peers.majority()) {
-      return peers.describeReach() + " and an owner needs " + peers.majority();
+    if (!peers.quorum().isMetBy(peers.inReach())) {
+      int majority = peers.seats().replicas().size() / 2 + 1;
+      return peers.describeReach()
+          + " and an owner needs "
+          + (peers.seats().joint() ? "a majority of both the old and the new" : majority);
     }
     return known == null
         ? peers.describeReach() + " but no owner in reach; too few may have their data"

@@ -4,7 +4,6 @@ import java.util.random.RandomGenerator;
 
 /** What the ranges of one event loop have in common. */
 final class Site {
-  private static final int CONCURRENT_COPIES = 4;
 
   final Clocks clocks;
   final RandomGenerator random;
@@ -13,19 +12,28 @@ final class Site {
   final Allowance tails;
   final Allowance backlog;
   final Allowance calls;
-  final Allowance copies = new Allowance(CONCURRENT_COPIES);
+  final TransferPolicy policy;
+  final Transfers transfers;
 
   /** What each range's tail may keep even while {@link #tails} has no room. */
   final long tailShare;
 
-  private long lastCopy;
+  private long lastSurvey;
   private boolean leaving;
 
-  Site(Clocks clocks, RandomGenerator random, Limits limits, Shell shell, int rangeCount) {
+  Site(
+      Clocks clocks,
+      RandomGenerator random,
+      Limits limits,
+      TransferGate gate,
+      Shell shell,
+      int rangeCount) {
     this.clocks = clocks;
     this.random = random;
     this.limits = limits;
     this.shell = shell;
+    policy = gate.policy();
+    transfers = new Transfers(clocks, gate);
     tails = new Allowance(limits.tailBytes());
     backlog = new Allowance(limits.backlogBytes());
     calls = new Allowance(limits.backlogBytes());
@@ -36,8 +44,8 @@ final class Site {
     return clocks.elapsedMillis();
   }
 
-  long nextCopy() {
-    return ++lastCopy;
+  long nextSurvey() {
+    return ++lastSurvey;
   }
 
   void leave() {

@@ -1,8 +1,8 @@
 package io.hypha.internal.replication;
 
-/** What a replica's word is worth. Within one run of a node it only moves down this list. */
+/** What a replica's word is worth. While a node keeps its copy it only moves down this list. */
 enum Standing {
-  /** It restarted empty, and does not know what it promised or acknowledged before. */
+  /** Its copy is new, and it does not know what it promised or acknowledged for an earlier one. */
   LOST,
   /** It has learned a ballot as high as any that it helped to win, but lacks that owner's data. */
   CATCHING_UP,

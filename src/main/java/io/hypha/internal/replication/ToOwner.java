@@ -8,21 +8,51 @@ sealed interface ToOwner extends Message {
   Ballot ballot();
 
   /**
-   * A replica's answer to one or more appends.
+   * A holder's answer to one or more appends.
    *
-   * @param gap the last append did not follow from the replica's position
-   * @param leaving the replica's node is stopping, and should not be handed the range
+   * @param staged how far the copy that it is pulling has come, if there is one
+   * @param epoch that of the range's seats, as it knows them
+   * @param gap the last append did not follow from its position
+   * @param leaving its node is stopping, and should not be handed the range
    */
   record Ack(
-      Ballot ballot, Position position, long round, Standing standing, boolean gap, boolean leaving)
+      Ballot ballot,
+      Position position,
+      Position staged,
+      long round,
+      long epoch,
+      Standing standing,
+      boolean gap,
+      boolean leaving)
       implements ToOwner {}
 
-  record ChunkAck(Ballot ballot, long copy, int index) implements ToOwner {}
+  /**
+   * Asks for the next batch of a copy.
+   *
+   * @param number rises with each pull, and the batch repeats it
+   * @param staged how far the records have brought the copy
+   * @param inStep the copy has missed none of the records sent since the last batch
+   */
+  record Pull(
+      Ballot ballot,
+      long number,
+      Position staged,
+      Cursor from,
+      boolean inStep,
+      int maxKeys,
+      int maxBytes)
+      implements ToOwner {
+
+    Pull inStepFrom(Cursor cursor) {
+      return new Pull(ballot, number, staged, cursor, true, maxKeys, maxBytes);
+    }
+  }
 
   /**
    * A client's request.
    *
    * @param id rises with each request that a node sends for this range
+   * @param minReplicas how many replicas must be in reach for a write to run
    * @param patienceMillis how much longer the sender waits for an answer
    */
   record Forward(
@@ -31,6 +61,7 @@ sealed interface ToOwner extends Message {
       BucketId bucket,
       Operation operation,
       Level level,
+      int minReplicas,
       long patienceMillis)
       implements ToOwner {}
 }

@@ -3,6 +3,7 @@ package io.hypha.internal.replication;
 import io.hypha.internal.store.BucketId;
 import io.hypha.internal.store.Entry;
 import java.util.List;
+import java.util.zip.CRC32C;
 
 /** Messages that a range's {@link Replica} takes. */
 sealed interface ToReplica extends Message {
@@ -20,26 +21,34 @@ sealed interface ToReplica extends Message {
   /** Tells a candidate or an owner that its ballot is beaten. */
   record Refusal(Ballot ballot, Ballot promised) implements ToReplica {}
 
-  /** An owner or a candidate gives up, and may name the rank that should take over at once. */
-  record Resignation(Ballot ballot, int successor) implements ToReplica {
-    static final int ANYONE = -1;
+  /** An owner or a candidate gives up, and says who should take over. */
+  record Resignation(Ballot ballot, Heir heir) implements ToReplica {
+    enum Heir {
+      ANYONE,
+      YOU,
+      ANOTHER
+    }
   }
 
-  /** A replica that lost its memory asks what the others have promised. */
-  record Survey() implements ToReplica {}
+  /**
+   * A holder that is new, or lost its memory, asks what the others have promised.
+   *
+   * @param id tells it from a survey for a copy that this run has since dropped
+   */
+  record Survey(long id) implements ToReplica {}
 
   /** A voter's answer to a survey. */
-  record Testimony(Ballot promised) implements ToReplica {}
+  record Testimony(long survey, Ballot promised) implements ToReplica {}
 
   /**
    * The owner's next records; with none, a heartbeat.
    *
    * @param previous the position that the records follow
    * @param head the sequence number of the owner's newest record
-   * @param stable a sequence number that every replica has reached
+   * @param stable the newest record that no holder needs any more
    * @param round echoed, to show that the ballot was still honoured after a read ran
    * @param unanimous every replica promised this ballot, because too few were voters
-   * @param copying the owner is sending a whole copy; if not, a part of one is of no more use
+   * @param offTail the holder needs a whole copy, and should pull one
    */
   record Append(
       Ballot ballot,
@@ -49,23 +58,45 @@ sealed interface ToReplica extends Message {
       long stable,
       long round,
       boolean unanimous,
-      boolean copying)
+      boolean offTail)
       implements ToReplica {}
 
   /**
-   * Part of a whole copy: some of one bucket's entries, as they were at a position.
+   * Part of a whole copy: one bucket's entries between two cursors, as they were at a position.
    *
-   * @param copy rises with each copy that an owner begins
+   * @param number that of the pull that it answers
+   * @param next {@link Cursor#END} marks the last batch
    * @param bucketSize how many entries the bucket has in all
+   * @param checksum CRC-32C of the entries
    */
-  record Chunk(
+  record Batch(
       Ballot ballot,
-      long copy,
-      int index,
+      long number,
       Position at,
+      Cursor from,
+      Cursor next,
       BucketId bucket,
       int bucketSize,
-      List<Entry> entries,
-      boolean last)
-      implements ToReplica {}
+      int checksum,
+      List<Entry> entries)
+      implements ToReplica {
+
+    static int checksumOf(List<Entry> entries) {
+      CRC32C crc = new CRC32C();
+      entries.forEach(entry -> crc.update(entry.packed()));
+      return (int) crc.getValue();
+    }
+
+    boolean isIntact() {
+      return checksum == checksumOf(entries);
+    }
+
+    boolean isLast() {
+      return next.equals(Cursor.END);
+    }
+
+    long bytes() {
+      return entries.stream().mapToLong(entry -> entry.packed().length).sum();
+    }
+  }
 }

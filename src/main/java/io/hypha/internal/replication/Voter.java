@@ -12,9 +12,13 @@ import org.jspecify.annotations.Nullable;
  * first hears from enough voters to meet every majority, and so learns a ballot as high as any that
  * won with its help. It then takes everything that an owner of such a ballot has. Only then does it
  * vote again.
+ *
+ * <p>A newcomer to the range goes the same way, since it cannot tell whether an earlier run of its
+ * node was ever a voter.
  */
 final class Voter {
   private final Peers peers;
+  private final long survey;
   private final Set<NodeId> witnesses = new HashSet<>();
   private Standing standing;
   private Ballot promised = Ballot.NONE;
@@ -23,8 +27,9 @@ final class Voter {
   private @Nullable Peer promisedTo;
 
   /** A founder is a voter from the start, as no write came before it. */
-  Voter(Peers peers, boolean founder) {
+  Voter(Peers peers, long survey, boolean founder) {
     this.peers = peers;
+    this.survey = survey;
     standing = founder ? Standing.VOTER : Standing.LOST;
   }
 
@@ -40,9 +45,21 @@ final class Voter {
     return promised;
   }
 
-  /** Promises a ballot above all earlier ones, or repeats the promise to the same candidate. */
+  /**
+   * Whether to have anything to do with an owner of this ballot. Not if this node has yet to learn
+   * its epoch: the latest chart on any node then covers every promise. And one of a past epoch may
+   * lack what this replica has forgotten.
+   */
+  boolean recognizes(Ballot ballot) {
+    return ballot.epoch() == peers.epoch() || (ballot.epoch() < peers.epoch() && votes());
+  }
+
+  /**
+   * Promises a ballot above all earlier ones, or repeats the promise to the same candidate. The
+   * counter must rise across epochs too, as owners space their sequence numbers by it.
+   */
   boolean promise(Ballot ballot, Peer candidate) {
-    if (promised.isBelow(ballot)) {
+    if (promised.isBelow(ballot) && promised.counter() < ballot.counter()) {
       promised = ballot;
       promisedTo = candidate;
     }
@@ -69,25 +86,36 @@ final class Voter {
   /** Asks the replicas that have not yet testified. */
   void survey() {
     if (standing == Standing.LOST) {
-      for (Peer peer : peers.linkedReplicas()) {
+      for (Peer peer : peers.linkedVoters()) {
         if (!witnesses.contains(peer.id())) {
-          peer.send(new ToReplica.Survey());
+          peer.send(new ToReplica.Survey(survey));
         }
       }
     }
   }
 
-  void hear(Peer witness, Ballot theirs) {
-    if (standing != Standing.LOST) {
+  /**
+   * A witness that promised a later epoch shows that the quorums to meet are not yet known here.
+   */
+  void hear(Peer witness, ToReplica.Testimony testimony) {
+    Ballot theirs = testimony.promised();
+    if (standing != Standing.LOST
+        || testimony.survey() != survey
+        || theirs.epoch() > peers.epoch()) {
       return;
     }
     if (promised.isBelow(theirs)) {
       honour(theirs);
     }
     witnesses.add(witness.id());
-    if (witnesses.size() >= peers.witnesses()) {
+    if (peers.quorum().isWitnessedBy(witnesses.stream().mapToInt(peers.quorum()::bit).sum())) {
       standing = Standing.CATCHING_UP;
     }
+  }
+
+  /** What it has heard so far was weighed against other quorums, so it asks again. */
+  void reseated() {
+    witnesses.clear();
   }
 
   /** Notes where an append from the honoured owner has left this replica's copy. */

@@ -30,8 +30,8 @@ final class Weights {
       return forward.operation().weight();
     } else if (message instanceof Routing.Reply reply) {
       return of(reply.outcome());
-    } else if (message instanceof ToReplica.Chunk chunk) {
-      return chunk.entries().stream().mapToLong(entry -> entry.packed().length).sum();
+    } else if (message instanceof ToReplica.Batch batch) {
+      return batch.bytes();
     } else if (message instanceof ToReplica.Report report) {
       return of(report.records());
     } else if (message instanceof Routing.Peek peek) {

@@ -103,9 +103,7 @@ final class Workspace implements Keys {
   @Override
   public void clearAllBuckets() {
     for (BucketId each : List.copyOf(data.buckets().keySet())) {
-      if (!each.equals(BucketId.SYSTEM)) {
-        apply(new Change.Clear(each));
-      }
+      apply(new Change.Clear(each));
     }
   }
 

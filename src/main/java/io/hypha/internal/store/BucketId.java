@@ -6,8 +6,6 @@ import com.dynatrace.hash4j.hashing.Hashing;
 
 /** Names a bucket in stores and on links, so that a replica needs no list of buckets. */
 public record BucketId(long value) {
-  /** Holds Hypha's own keys. No client can name it, and no flush clears it. */
-  public static final BucketId SYSTEM = new BucketId(0);
 
   public static BucketId of(String name) {
     return new BucketId(Hashing.xxh3_64().hashBytesToLong(name.getBytes(UTF_8)) | 1);

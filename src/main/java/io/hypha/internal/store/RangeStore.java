@@ -64,6 +64,10 @@ public final class RangeStore {
     return stores.values().stream().mapToLong(Store::bytes).sum();
   }
 
+  public long packedBytes() {
+    return stores.values().stream().mapToLong(Store::packedBytes).sum();
+  }
+
   private Store open(BucketId bucket) {
     Store store = stores.get(bucket);
     if (store == null) {

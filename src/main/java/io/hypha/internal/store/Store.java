@@ -50,6 +50,7 @@ public final class Store {
   private int expected;
   private int shrinkBelow;
   private long entryBytes;
+  private long packedBytes;
 
   /** The seed is the cluster's, so that keys cannot be chosen in advance to collide. */
   public Store(long seed) {
@@ -69,6 +70,11 @@ public final class Store {
   /** The heap that the entries and the index take, given compressed references. */
   public long bytes() {
     return entryBytes + (long) entries.length * SLOT_BYTES;
+  }
+
+  /** What the entries take on a link. */
+  public long packedBytes() {
+    return packedBytes;
   }
 
   /** The entry under a key, expired or not. */
@@ -232,6 +238,7 @@ public final class Store {
 
   private void count(byte[] packed, int sign) {
     size += sign;
+    packedBytes += (long) sign * packed.length;
     entryBytes += sign * ((ARRAY_HEADER_BYTES + packed.length + 7L) & ~7L);
     if (new Entry(packed).deadline() != Entry.NEVER) {
       expiring += sign;

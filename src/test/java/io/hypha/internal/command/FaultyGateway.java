@@ -89,7 +89,12 @@ public final class FaultyGateway implements Gateway {
 
   @Override
   public synchronized void submit(
-      BucketId bucket, RangeId range, Operation operation, Level level, Consumer<Outcome> done) {
+      BucketId bucket,
+      RangeId range,
+      Operation operation,
+      Level level,
+      int minReplicas,
+      Consumer<Outcome> done) {
     levels.add(level);
     Held request = new Held(bucket, range, operation, level, done);
     if (holding) {
@@ -105,7 +110,12 @@ public final class FaultyGateway implements Gateway {
       request.done().accept(failed);
     } else {
       inner.submit(
-          request.bucket(), request.range(), request.operation(), request.level(), request.done());
+          request.bucket(),
+          request.range(),
+          request.operation(),
+          request.level(),
+          1,
+          request.done());
     }
   }
 }

@@ -35,6 +35,7 @@ public record LocalCatalog(Gateway gateway, Map<String, BucketPolicy> buckets) i
         new RangeId(0),
         new Get(new byte[1]),
         Level.QUORUM,
+        1,
         outcome::complete);
     return outcome.thenApply(Results::entry);
   }

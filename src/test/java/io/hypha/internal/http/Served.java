@@ -65,9 +65,11 @@ final class Served implements AutoCloseable {
           RangeId range,
           Operation operation,
           Level level,
+          int minReplicas,
           Consumer<Outcome> done) {
         levels.add(level);
-        gateway.submit(bucket, range, operation, level, outcome -> fault.answer(outcome, done));
+        gateway.submit(
+            bucket, range, operation, level, minReplicas, outcome -> fault.answer(outcome, done));
       }
     };
   }

@@ -220,7 +220,7 @@ public final class LocalNode implements Node {
       keys += faultless.find(policy.name()).join().orElseThrow().size().join().keys();
     }
     int ranges = settings.layout().ranges();
-    return new NodeStats(keys, 0, ranges, ranges, 0, ranges, ranges, 0);
+    return new NodeStats(keys, 0, ranges, ranges, 0, ranges, ranges, 0, 0, 0, 0);
   }
 
   @Override

@@ -35,7 +35,12 @@ public final class LocalGateway implements Gateway {
 
   @Override
   public void submit(
-      BucketId bucket, RangeId range, Operation operation, Level level, Consumer<Outcome> done) {
+      BucketId bucket,
+      RangeId range,
+      Operation operation,
+      Level level,
+      int minReplicas,
+      Consumer<Outcome> done) {
     ByteBuf wire = Unpooled.buffer();
     operation.writeTo(wire);
     Operation forwarded = reader.read(wire);

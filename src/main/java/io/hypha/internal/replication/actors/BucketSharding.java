@@ -2,12 +2,12 @@ package io.hypha.internal.replication.actors;
 
 import com.typesafe.config.Config;
 import com.typesafe.config.ConfigFactory;
-import io.hypha.internal.replication.Assignment;
+import io.hypha.internal.ring.Chart;
+import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
-import io.hypha.internal.ring.Ring;
 import java.time.Duration;
-import java.util.List;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.apache.pekko.actor.typed.ActorRef;
 import org.apache.pekko.actor.typed.ActorSystem;
@@ -44,8 +44,8 @@ final class BucketSharding {
   private BucketSharding() {}
 
   /** All that this starts ends with the actor system. */
-  static void start(ActorSystem<?> system, Assignment assignment, Function<RangeId, Crew> crews) {
-    Ring ring = assignment.ring();
+  static void start(
+      ActorSystem<?> system, NodeId self, Supplier<Chart> chart, Function<RangeId, Crew> crews) {
     ActorRef<BucketActor.Start> region =
         ClusterSharding.get(system)
             .init(
@@ -56,17 +56,14 @@ final class BucketSharding {
                           return BucketActor.entity(crews.apply(range), range);
                         })
                     .withMessageExtractor(new ByRange())
-                    .withAllocationStrategy(new RingAllocation(Cluster.get(system), ring))
+                    .withAllocationStrategy(new RingAllocation(Cluster.get(system), chart))
                     .withEntityProps(LoopDispatcher.PROPS)
                     .withStopMessage(BucketActor.Local.STOP));
-    List<RangeId> own =
-        IntStream.range(0, ring.rangeCount())
-            .mapToObj(RangeId::new)
-            .filter(range -> ring.replicasOf(range).get(0).equals(assignment.self()))
-            .toList();
     Runnable startMissing =
         () ->
-            own.stream()
+            IntStream.range(0, chart.get().rangeCount())
+                .mapToObj(RangeId::new)
+                .filter(range -> chart.get().seatsOf(range).replicas().get(0).equals(self))
                 .filter(range -> !crews.apply(range).hasEntity(range))
                 .forEach(range -> region.tell(new BucketActor.Start(range.index())));
     system

@@ -1,16 +1,15 @@
 package io.hypha.internal.replication.actors;
 
-import static java.util.Objects.requireNonNull;
-
 import io.hypha.internal.replication.Assignment;
 import io.hypha.internal.replication.Clocks;
 import io.hypha.internal.replication.Limits;
 import io.hypha.internal.replication.Ranges;
 import io.hypha.internal.replication.Shell;
+import io.hypha.internal.replication.TransferGate;
 import io.hypha.internal.ring.RangeId;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.concurrent.ConcurrentHashMap;
 import org.apache.pekko.actor.typed.ActorRef;
@@ -23,39 +22,26 @@ import org.slf4j.LoggerFactory;
 final class Crew implements Shell {
   private static final Logger log = LoggerFactory.getLogger(Crew.class);
 
-  private static final class Actors {
-    final ActorRef<ReplicaActor.Command> replica;
-    final ActorRef<BucketActor.Command> standIn;
-    @Nullable ActorRef<BucketActor.Command> entity;
+  private record Actors(
+      ActorRef<ReplicaActor.Command> replica, ActorRef<BucketActor.Command> standIn) {}
 
-    Actors(ActorRef<ReplicaActor.Command> replica, ActorRef<BucketActor.Command> standIn) {
-      this.replica = replica;
-      this.standIn = standIn;
-    }
-  }
-
+  private final ActorSystem<?> system;
   private final Ranges ranges;
   private final @Nullable Actors[] actors;
-  private final Set<RangeId> withEntity = ConcurrentHashMap.newKeySet();
+  private final Map<RangeId, ActorRef<BucketActor.Command>> entities = new ConcurrentHashMap<>();
   private final List<Integer> unreportedLosses = new ArrayList<>();
   private long takeovers;
   private long possibleLosses;
 
-  Crew(ActorSystem<?> system, Assignment assignment, List<RangeId> ids, Limits limits) {
-    ranges = new Ranges(assignment, ids, limits, Clocks.SYSTEM, new SplittableRandom(), this);
-    actors = new Actors[assignment.ring().rangeCount()];
-    for (RangeId id : ids) {
-      if (assignment.ring().replicasOf(id).contains(assignment.self())) {
-        actors[id.index()] =
-            new Actors(
-                system.systemActorOf(
-                    ReplicaActor.create(ranges, id), "replica-" + id.index(), LoopDispatcher.PROPS),
-                system.systemActorOf(
-                    BucketActor.standIn(ranges, id),
-                    "stand-in-" + id.index(),
-                    LoopDispatcher.PROPS));
-      }
-    }
+  Crew(
+      ActorSystem<?> system,
+      Assignment assignment,
+      List<RangeId> ids,
+      Limits limits,
+      TransferGate gate) {
+    this.system = system;
+    ranges = new Ranges(assignment, ids, limits, gate, Clocks.SYSTEM, new SplittableRandom(), this);
+    actors = new Actors[assignment.chart().rangeCount()];
   }
 
   Ranges ranges() {
@@ -64,25 +50,18 @@ final class Crew implements Shell {
 
   /** Safe on any thread. */
   boolean hasEntity(RangeId range) {
-    return withEntity.contains(range);
+    return entities.containsKey(range);
   }
 
   void entityStarted(RangeId range, ActorRef<BucketActor.Command> entity) {
-    Actors held = actors[range.index()];
-    if (held != null) {
-      held.entity = entity;
-      withEntity.add(range);
-      // The entity that this one replaces may have been sent a wake-up that it will never take.
-      wakeOwner(range);
-    }
+    entities.put(range, entity);
+    // The entity that this one replaces may have been sent a wake-up that it will never take.
+    wakeOwner(range);
   }
 
   void entityStopped(RangeId range, ActorRef<BucketActor.Command> entity) {
-    Actors held = actors[range.index()];
-    if (held != null && entity.equals(held.entity)) {
-      held.entity = null;
-      withEntity.remove(range);
-      wakeOwner(range);
+    if (entities.remove(range, entity)) {
+      ranges.runOwner(range);
     }
   }
 
@@ -92,7 +71,7 @@ final class Crew implements Shell {
     if (!unreportedLosses.isEmpty()) {
       log.warn(
           "Acknowledged writes may have been lost in the ranges {}: too many of their replicas"
-              + " restarted empty together. The best copy that was left now serves.",
+              + " restarted empty together, or were removed. The best copy that was left now serves.",
           unreportedLosses);
       unreportedLosses.clear();
     }
@@ -100,18 +79,18 @@ final class Crew implements Shell {
   }
 
   LoopReport report() {
-    return new LoopReport(ranges.census(), withEntity.size(), takeovers, possibleLosses);
+    return new LoopReport(ranges.census(), entities.size(), takeovers, possibleLosses);
   }
 
   @Override
   public void wakeOwner(RangeId range) {
-    Actors held = requireNonNull(actors[range.index()]);
-    (held.entity != null ? held.entity : held.standIn).tell(BucketActor.Local.WAKE);
+    ActorRef<BucketActor.Command> entity = entities.get(range);
+    (entity != null ? entity : actorsOf(range).standIn()).tell(BucketActor.Local.WAKE);
   }
 
   @Override
   public void wakeReplica(RangeId range) {
-    requireNonNull(actors[range.index()]).replica.tell(ReplicaActor.Command.WAKE);
+    actorsOf(range).replica().tell(ReplicaActor.Command.WAKE);
   }
 
   @Override
@@ -127,5 +106,24 @@ final class Crew implements Shell {
   @Override
   public void operationFailed(RangeId range, RuntimeException cause) {
     log.error("A command failed in {}", range, cause);
+  }
+
+  /** Started when this node first holds the range. They keep nothing, so they outlive its copy. */
+  private Actors actorsOf(RangeId range) {
+    Actors started = actors[range.index()];
+    if (started == null) {
+      started =
+          new Actors(
+              system.systemActorOf(
+                  ReplicaActor.create(ranges, range),
+                  "replica-" + range.index(),
+                  LoopDispatcher.PROPS),
+              system.systemActorOf(
+                  BucketActor.standIn(ranges, range),
+                  "stand-in-" + range.index(),
+                  LoopDispatcher.PROPS));
+      actors[range.index()] = started;
+    }
+    return started;
   }
 }

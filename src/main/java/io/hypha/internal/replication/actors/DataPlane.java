@@ -1,6 +1,7 @@
 package io.hypha.internal.replication.actors;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import com.typesafe.config.Config;
 import io.hypha.internal.link.EventLoops;
@@ -8,22 +9,30 @@ import io.hypha.internal.link.Link;
 import io.hypha.internal.link.LinkListener;
 import io.hypha.internal.replication.Assignment;
 import io.hypha.internal.replication.Gateway;
+import io.hypha.internal.replication.Holding;
 import io.hypha.internal.replication.Level;
 import io.hypha.internal.replication.Limits;
 import io.hypha.internal.replication.Message;
 import io.hypha.internal.replication.Operation;
 import io.hypha.internal.replication.Outcome;
 import io.hypha.internal.replication.Ranges;
+import io.hypha.internal.replication.TransferGate;
+import io.hypha.internal.replication.TransferPolicy;
+import io.hypha.internal.ring.Chart;
+import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
 import io.hypha.internal.store.BucketId;
 import io.netty.channel.EventLoop;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.pekko.actor.setup.ActorSystemSetup;
 import org.apache.pekko.actor.typed.ActorSystem;
 import org.jspecify.annotations.Nullable;
@@ -57,16 +66,19 @@ public final class DataPlane implements Gateway, LinkListener<Message> {
   private final EventLoops loops;
   private final int rangeCount;
   private final Limits limits;
+  private final TransferGate gate;
   private final Runnable onTick;
   private final List<Part> parts;
   private volatile List<Crew> crews = List.of();
 
   /** {@code onTick} runs on an event loop, each time that {@link #reports} has changed. */
-  public DataPlane(EventLoops loops, int rangeCount, Limits limits, Runnable onTick) {
+  public DataPlane(
+      EventLoops loops, int rangeCount, Limits limits, TransferPolicy transfers, Runnable onTick) {
     this.loops = loops;
     this.rangeCount = rangeCount;
     this.limits = limits;
     this.onTick = onTick;
+    gate = new TransferGate(transfers);
     parts =
         IntStream.range(0, loops.count()).mapToObj(i -> new Part(loops.loop(i), limits)).toList();
     long period = Ranges.TICK.toMillis();
@@ -96,7 +108,7 @@ public final class DataPlane implements Gateway, LinkListener<Message> {
               .filter(index -> partOf(index) == part)
               .mapToObj(RangeId::new)
               .toList();
-      Crew crew = new Crew(localSystem, assignment, ids, limits);
+      Crew crew = new Crew(localSystem, assignment, ids, limits, gate);
       opened.add(crew);
       part.loop.execute(
           () -> {
@@ -108,10 +120,33 @@ public final class DataPlane implements Gateway, LinkListener<Message> {
   }
 
   /** Has a cluster actor system run the bucket actors. Call it after {@link #open}. */
-  public void shardOn(ActorSystem<?> clusterSystem, Assignment assignment) {
+  public void shardOn(ActorSystem<?> clusterSystem, NodeId self, Supplier<Chart> chart) {
     List<Crew> opened = crews;
     BucketSharding.start(
-        clusterSystem, assignment, range -> opened.get(range.index() % opened.size()));
+        clusterSystem, self, chart, range -> opened.get(range.index() % opened.size()));
+  }
+
+  /** Has the ranges take the seats of a later chart. Call it after {@link #open}. */
+  public void follow(Chart chart) {
+    for (Part part : parts) {
+      try {
+        part.loop.execute(() -> part.ranges().follow(chart));
+      } catch (RejectedExecutionException stopped) {
+        return;
+      }
+    }
+  }
+
+  /** Every copy on this node, counted on its loop. Call it after {@link #open}. */
+  public CompletionStage<List<Holding>> holdings() {
+    CompletionStage<List<Holding>> all = completedFuture(List.of());
+    for (Part part : parts) {
+      all =
+          all.thenApplyAsync(
+              others -> Stream.concat(others.stream(), part.ranges().holdings().stream()).toList(),
+              part.loop);
+    }
+    return all;
   }
 
   /** One for each loop once the plane is open; until then, none. */
@@ -150,18 +185,23 @@ public final class DataPlane implements Gateway, LinkListener<Message> {
 
   @Override
   public void submit(
-      BucketId bucket, RangeId range, Operation operation, Level level, Consumer<Outcome> done) {
+      BucketId bucket,
+      RangeId range,
+      Operation operation,
+      Level level,
+      int minReplicas,
+      Consumer<Outcome> done) {
     Part part = partOf(range.index());
     if (!part.loop.inEventLoop()) {
       try {
-        part.loop.execute(() -> submit(bucket, range, operation, level, done));
+        part.loop.execute(() -> submit(bucket, range, operation, level, minReplicas, done));
       } catch (RejectedExecutionException stopped) {
         done.accept(new Outcome.Unavailable("the node has stopped; nothing was written"));
       }
     } else if (part.crew == null) {
-      part.lobby.add(bucket, range, operation, level, done);
+      part.lobby.add(bucket, range, operation, level, minReplicas, done);
     } else {
-      part.ranges().submit(bucket, range, operation, level, done);
+      part.ranges().submit(bucket, range, operation, level, minReplicas, done);
     }
   }
 

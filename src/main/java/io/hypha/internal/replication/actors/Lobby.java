@@ -20,6 +20,7 @@ final class Lobby {
       RangeId range,
       Operation operation,
       Level level,
+      int minReplicas,
       Consumer<Outcome> done,
       long deadline) {}
 
@@ -33,20 +34,31 @@ final class Lobby {
   }
 
   void add(
-      BucketId bucket, RangeId range, Operation operation, Level level, Consumer<Outcome> done) {
+      BucketId bucket,
+      RangeId range,
+      Operation operation,
+      Level level,
+      int minReplicas,
+      Consumer<Outcome> done) {
     if (closed || guests.size() >= MAX_GUESTS || bytes >= limits.backlogBytes()) {
       refuse(done);
       return;
     }
     long deadline = Clocks.SYSTEM.elapsedMillis() + limits.requestTimeout().toMillis();
-    guests.add(new Guest(bucket, range, operation, level, done, deadline));
+    guests.add(new Guest(bucket, range, operation, level, minReplicas, done, deadline));
     bytes += operation.weight();
   }
 
   void admitTo(Ranges ranges) {
     while (!guests.isEmpty()) {
       Guest guest = next();
-      ranges.submit(guest.bucket(), guest.range(), guest.operation(), guest.level(), guest.done());
+      ranges.submit(
+          guest.bucket(),
+          guest.range(),
+          guest.operation(),
+          guest.level(),
+          guest.minReplicas(),
+          guest.done());
     }
   }
 

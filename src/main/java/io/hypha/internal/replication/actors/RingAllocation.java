@@ -1,14 +1,15 @@
 package io.hypha.internal.replication.actors;
 
 import io.hypha.internal.cluster.Membership;
+import io.hypha.internal.ring.Chart;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
-import io.hypha.internal.ring.Ring;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 import org.apache.pekko.actor.ActorRef;
 import org.apache.pekko.actor.Address;
 import org.apache.pekko.cluster.ClusterEvent.CurrentClusterState;
@@ -23,11 +24,11 @@ import scala.jdk.javaapi.CollectionConverters;
 /** Puts each shard, which is a range, on the first of its replicas that runs a shard region. */
 final class RingAllocation extends AbstractShardAllocationStrategy {
   private final Cluster cluster;
-  private final Ring ring;
+  private final Supplier<Chart> chart;
 
-  RingAllocation(Cluster cluster, Ring ring) {
+  RingAllocation(Cluster cluster, Supplier<Chart> chart) {
     this.cluster = cluster;
-    this.ring = ring;
+    this.chart = chart;
   }
 
   @Override
@@ -57,7 +58,7 @@ final class RingAllocation extends AbstractShardAllocationStrategy {
   }
 
   private Optional<ActorRef> home(String shard, Map<NodeId, ActorRef> regions) {
-    return ring.replicasOf(new RangeId(Integer.parseInt(shard))).stream()
+    return chart.get().seatsOf(new RangeId(Integer.parseInt(shard))).replicas().stream()
         .filter(regions::containsKey)
         .findFirst()
         .map(regions::get);

@@ -17,6 +17,7 @@ final class Exchange {
   private static final BucketId BUCKET = BucketId.of("simulated");
 
   final NodeRun via;
+  final BucketId bucket;
   final KeyOperation operation;
   final Level level;
   final long calledAt;
@@ -28,15 +29,27 @@ final class Exchange {
   Outcome outcome = new Outcome.InDoubt("no answer");
 
   Exchange(World world, NodeRun via, RangeId range, KeyOperation operation, Level level) {
+    this(world, via, BUCKET, range, operation, level);
+  }
+
+  Exchange(
+      World world,
+      NodeRun via,
+      BucketId bucket,
+      RangeId range,
+      KeyOperation operation,
+      Level level) {
     this.via = via;
     this.operation = operation;
     this.level = level;
+    this.bucket = bucket;
     calledAt = world.step();
     via.ranges.submit(
-        BUCKET,
+        bucket,
         range,
         operation,
         level,
+        1,
         answer -> {
           assertThat(isAnswered()).as("a second answer to %s", this).isFalse();
           answeredAt = world.step();

@@ -39,8 +39,7 @@ final class Ledger implements Subject {
     return range;
   }
 
-  @Override
-  public byte[] key() {
+  private byte[] key() {
     return bytes("ledger-" + level);
   }
 

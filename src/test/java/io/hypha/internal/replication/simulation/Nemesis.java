@@ -13,6 +13,7 @@ final class Nemesis {
   private final Scenario scenario;
   private final SimulatedCluster cluster;
   private final List<Consumer<NodeRun>> faults = new ArrayList<>();
+  private boolean killed;
   private boolean stopped;
 
   Nemesis(World world, Scenario scenario, SimulatedCluster cluster) {
@@ -34,13 +35,16 @@ final class Nemesis {
             NodeRun::jumpClock);
     faults.add(all.get(world.random.nextInt(2)));
     all.stream().filter(fault -> world.chance(0.6)).forEach(faults::add);
+    stopped = !scenario.hasFaults();
     cluster.onTakeover(
         owner -> {
           if (world.chance(0.15)) {
             world.after(world.anyScale(30) - 1, () -> strike(owner));
           }
         });
-    scheduleNext();
+    if (!stopped) {
+      scheduleNext();
+    }
   }
 
   /** Every fault ends by itself within a few seconds of this. */
@@ -67,14 +71,22 @@ final class Nemesis {
   }
 
   private boolean mayWipe(NodeRun victim) {
-    return cluster.replicas().stream()
+    return cluster.nodes().stream()
+            .filter(node -> scenario.moves() || cluster.chart().holders().contains(node.id))
             .filter(node -> node.equals(victim) || !node.isIntact())
             .count()
         <= scenario.mostWiped();
   }
 
   private void crashWithoutMemory(NodeRun victim) {
-    if (mayWipe(victim)) {
+    if (!mayWipe(victim)) {
+      return;
+    }
+    // A range must heal without it, where a majority is left and another node can take its place.
+    if (scenario.moves() && scenario.sparesMajority() && !killed && world.chance(0.1)) {
+      killed = true;
+      cluster.kill(victim);
+    } else {
       cluster.wipe(victim, anyWhile());
     }
   }

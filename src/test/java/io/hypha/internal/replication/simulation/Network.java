@@ -17,7 +17,7 @@ import java.util.Set;
 /**
  * Links between the runs of nodes. They are worse than TCP: within one link a message may be lost,
  * overtaken or doubled, and each end learns in its own time that the link is gone. Messages travel
- * in their binary form.
+ * in their binary form, and the batches of a transfer may be damaged.
  */
 final class Network {
   private static final MessageFormat FORMAT = new MessageFormat(Commands.READER);
@@ -46,6 +46,12 @@ final class Network {
       a.ranges.up(here);
       b.ranges.up(there);
     }
+  }
+
+  /** Whether nothing is between two nodes, linked or not. */
+  boolean isOpen(NodeRun a, NodeRun b) {
+    return !blocked.contains(new Direction(a.id, b.id))
+        && !blocked.contains(new Direction(b.id, a.id));
   }
 
   private boolean isFree(NodeRun from, NodeRun to) {
@@ -128,12 +134,21 @@ final class Network {
       }
       ByteBuf wire = Unpooled.buffer(128);
       FORMAT.write(message, wire);
+      if (endsInAnEntry(message) && happens(scenario.damage())) {
+        int last = wire.writerIndex() - 1;
+        wire.setByte(last, wire.getByte(last) ^ 1);
+      }
       lastArrival = Math.max(lastArrival, world.now() + 1 + world.random.nextInt(4));
       long latency = lastArrival - world.now();
       deliver(range, wire, happens(scenario.delay()) ? latency + world.anyScale(2_000) : latency);
       if (happens(scenario.doubling())) {
         deliver(range, wire, latency + world.anyScale(2_000));
       }
+    }
+
+    private static boolean endsInAnEntry(Message message) {
+      return message.getClass().getSimpleName().equals("Batch")
+          && message.toString().contains("Entry");
     }
 
     private boolean happens(double chance) {

@@ -1,28 +1,36 @@
 package io.hypha.internal.replication.simulation;
 
+import io.hypha.internal.cluster.Charter;
+import io.hypha.internal.cluster.NodeInfo;
+import io.hypha.internal.rebalance.Report;
 import io.hypha.internal.replication.Assignment;
 import io.hypha.internal.replication.Clocks;
+import io.hypha.internal.replication.Holding;
 import io.hypha.internal.replication.Ranges;
 import io.hypha.internal.replication.Shell;
+import io.hypha.internal.replication.TransferGate;
+import io.hypha.internal.ring.Chart;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 
 /** One run of a node, from a start until it is killed: the real protocol on simulated clocks. */
 final class NodeRun implements Clocks, Shell {
-  private static final long NOON = 1_800_000_000_000L;
+  static final long NOON = 1_800_000_000_000L;
 
+  final NodeInfo info;
   final NodeId id;
   final Ranges ranges;
   private final World world;
   private final Observer observer;
   private final double clockRate;
   private final List<Runnable> heldBack = new ArrayList<>();
+  private Charter charter;
+  private List<Holding> holdings = List.of();
   private long clockOffset;
   private long suspendedAt = -1;
   private long missedMillis;
@@ -31,23 +39,32 @@ final class NodeRun implements Clocks, Shell {
   private boolean intact;
   private boolean leaving;
 
-  /** Hears of takeovers. */
+  /** Knows what no node does, and hears what each one does. */
   interface Observer {
+    /** The latest that was committed. */
+    Chart chart();
+
+    void dropped(NodeRun former, RangeId range);
+
     void tookOver(NodeRun owner, RangeId range, boolean possibleLoss);
   }
 
-  NodeRun(World world, Scenario scenario, NodeId id, boolean founder, Observer observer) {
+  NodeRun(World world, Scenario scenario, NodeInfo info, Charter charter, Observer observer) {
+    boolean founder = info.incarnation() == 0;
     this.world = world;
-    this.id = id;
+    this.info = info;
+    this.charter = charter;
+    id = info.id();
     this.observer = observer;
     clockRate = world.anyOf(List.of(1.0, 1.0, 1.0, 0.3, 2.0));
     intact = founder;
     jumpClock();
     ranges =
         new Ranges(
-            new Assignment(id, scenario.ring(), 7, founder, Set.of()),
+            new Assignment(id, charter.chart(), 7, founder, node -> false),
             IntStream.range(0, scenario.ranges()).mapToObj(RangeId::new).toList(),
             scenario.limits(),
+            new TransferGate(scenario.transfers()),
             this,
             new SplittableRandom(world.random.nextLong()),
             this);
@@ -69,8 +86,42 @@ final class NodeRun implements Clocks, Shell {
 
   private void tick() {
     ranges.tick();
-    intact = intact || ranges.census().catchingUp() == 0;
+    intact = intact || (isCurrent() && ranges.census().catchingUp() == 0);
+    List<Holding> before = holdings;
+    holdings = ranges.holdings();
+    for (Holding held : before) {
+      if (holdings.stream().noneMatch(still -> still.range() == held.range())) {
+        world.trace(() -> id + " drops range " + held.range());
+        observer.dropped(this, new RangeId(held.range()));
+      }
+    }
     after(Ranges.TICK.toMillis(), this::tick);
+  }
+
+  Charter charter() {
+    return charter;
+  }
+
+  void learn(Charter shown) {
+    if (shown.supersedes(charter)) {
+      charter = shown;
+      world.trace(() -> id + " is in epoch " + shown.chart().epoch());
+      ranges.follow(shown.chart());
+    }
+  }
+
+  /** Whether it has the latest chart. */
+  boolean isCurrent() {
+    return charter.chart().epoch() == observer.chart().epoch();
+  }
+
+  Report report() {
+    return new Report(info, charter.chart().epoch(), ranges.holdings());
+  }
+
+  boolean hasCopy(RangeId range) {
+    return ranges.holdings().stream()
+        .anyMatch(held -> held.range() == range.index() && held.state() != Holding.State.EMPTY);
   }
 
   void jumpClock() {
@@ -121,7 +172,7 @@ final class NodeRun implements Clocks, Shell {
     return alive && !frozen;
   }
 
-  /** Whether it votes in all its ranges, and is not about to stop. */
+  /** Whether it has made good what an earlier run forgot, and is not about to stop. */
   boolean isIntact() {
     return alive && intact && !leaving;
   }

@@ -61,11 +61,6 @@ final class Register implements Subject {
   }
 
   @Override
-  public byte[] key() {
-    return key;
-  }
-
-  @Override
   public boolean isFull() {
     return actions.stream()
             .map(Action::exchange)

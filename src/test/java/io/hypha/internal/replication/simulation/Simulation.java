@@ -2,7 +2,6 @@ package io.hypha.internal.replication.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.hypha.internal.command.Get;
 import io.hypha.internal.replication.Level;
 import io.hypha.internal.replication.Outcome;
 import io.hypha.internal.replication.Result;
@@ -10,9 +9,11 @@ import io.hypha.internal.ring.RangeId;
 import io.hypha.internal.store.Entry;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 
 /**
- * One run: clients work through every node while faults strike, the cluster heals, all is checked.
+ * One run: clients work through every node while faults strike and ranges move, the cluster heals,
+ * and all is checked.
  */
 final class Simulation {
   private static final long HEALING_MILLIS = 60_000;
@@ -24,6 +25,9 @@ final class Simulation {
       long refused,
       long inDoubt,
       int takeovers,
+      int rings,
+      int drops,
+      long retries,
       boolean lossReported,
       long endedAt) {}
 
@@ -33,9 +37,9 @@ final class Simulation {
   private final List<Subject> subjects = new ArrayList<>();
   private final List<Exchange> exchanges = new ArrayList<>();
 
-  private Simulation(long seed, boolean traced) {
+  private Simulation(long seed, boolean traced, Function<World, Scenario> draw) {
     world = new World(seed, traced);
-    scenario = Scenario.draw(world);
+    scenario = draw.apply(world);
     world.trace(scenario::toString);
     cluster = new SimulatedCluster(world, scenario);
     for (int index = 0; index < scenario.ranges(); index++) {
@@ -43,6 +47,7 @@ final class Simulation {
       for (Level level : List.of(Level.ONE, Level.QUORUM, Level.ALL)) {
         subjects.add(new Ledger(world, scenario, range, level));
       }
+      subjects.add(new Lease(world, range));
       for (int i = 0; i < REGISTERS_PER_RANGE; i++) {
         subjects.add(new Register(world, range, "register-" + i));
       }
@@ -51,18 +56,32 @@ final class Simulation {
 
   /** Throws {@link AssertionError} if a promise is broken. */
   static Tally run(long seed, boolean traced) {
-    return new Simulation(seed, traced).run();
+    return new Simulation(seed, traced, Scenario::draw).run();
+  }
+
+  static Tally runFaultless(long seed, boolean traced) {
+    return new Simulation(seed, traced, Scenario::drawFaultless).run();
   }
 
   private Tally run() {
     Nemesis nemesis = new Nemesis(world, scenario, cluster);
+    if (!scenario.hasFaults()) {
+      world.runUntil(cluster::isHealed, HEALING_MILLIS);
+    }
     keepSending();
     world.runFor(Scenario.FAULTS_MILLIS);
     nemesis.stop();
+    cluster.control().calm();
+    cluster.control().halt(true);
     world.runFor(5_000);
+    assertThat(world.runUntil(cluster::isServing, HEALING_MILLIS))
+        .withFailMessage("a range did not heal without the control log")
+        .isTrue();
+    cluster.control().halt(false);
     assertThat(world.runUntil(cluster::isHealed, HEALING_MILLIS))
         .withFailMessage("the cluster did not heal")
         .isTrue();
+    cluster.control().halt(true);
     assertThat(exchanges)
         .as("every request is answered, unless its node died")
         .allMatch(exchange -> exchange.isAnswered() || !exchange.via.isAlive())
@@ -75,11 +94,12 @@ final class Simulation {
 
     boolean anyLoss = false;
     for (Subject subject : subjects) {
+      String last = settledValue(subject);
       boolean lossReported = cluster.reportedLossIn(subject.range());
       assertThat(lossReported && scenario.sparesMajority())
           .withFailMessage("possible loss was reported, though a majority always kept its data")
           .isFalse();
-      subject.check(settledValue(subject), lossReported);
+      subject.check(last, lossReported);
       anyLoss |= lossReported;
     }
     long acknowledged = exchanges.stream().filter(Exchange::succeeded).count();
@@ -89,6 +109,11 @@ final class Simulation {
         refused,
         exchanges.size() - acknowledged - refused,
         cluster.takeovers(),
+        cluster.control().rings(),
+        cluster.drops(),
+        cluster.living().stream()
+            .mapToLong(node -> node.ranges.census().received().retries())
+            .sum(),
         anyLoss,
         world.now());
   }
@@ -114,17 +139,24 @@ final class Simulation {
 
   /** Reads a key from the healed cluster, and checks that every copy has the same. */
   private String settledValue(Subject subject) {
-    Exchange last = subject.read(world.anyOf(cluster.nodes()), Level.ALL);
+    Exchange last = subject.read(world.anyOf(cluster.living()), Level.ALL);
     world.runUntil(last::isAnswered, HEALING_MILLIS);
     assertThat(last.succeeded()).as("the healed cluster serves %s", last).isTrue();
     // Each copy judges a deadline by its own clock.
-    if (!(last.outcome instanceof Result.Found found) || found.entry().deadline() == Entry.NEVER) {
-      for (NodeRun node : cluster.replicas()) {
+    if (!(last.outcome instanceof Result.Found found)
+        || found.entry().deadline() == Entry.NEVER
+        || subject instanceof Lease) {
+      for (NodeRun node : cluster.replicasOf(subject.range())) {
         Exchange copy =
-            new Exchange(world, node, subject.range(), new Get(subject.key()), Level.ONE);
+            new Exchange(world, node, last.bucket, subject.range(), last.operation, Level.ONE);
+        assertThat(deadline(copy)).as("the deadline on %s", node).isEqualTo(deadline(last));
         assertThat(copy.found()).as("the copy on %s", node).isEqualTo(last.found());
       }
     }
     return last.found();
+  }
+
+  private static long deadline(Exchange read) {
+    return read.outcome instanceof Result.Found found ? found.entry().deadline() : Entry.NEVER;
   }
 }

@@ -46,13 +46,27 @@ class SimulationTest {
     long refused = sum(tallies, Simulation.Tally::refused);
     long inDoubt = sum(tallies, Simulation.Tally::inDoubt);
     long takeovers = sum(tallies, Simulation.Tally::takeovers);
+    long rings = sum(tallies, Simulation.Tally::rings);
     System.out.printf(
-        "%d seeds: %d requests served, %d refused, %d in doubt; %d takeovers%n",
-        SEEDS, acknowledged, refused, inDoubt, takeovers);
+        "%d seeds: %d requests served, %d refused, %d in doubt; %d takeovers, %d rings%n",
+        SEEDS, acknowledged, refused, inDoubt, takeovers, rings);
+    assertThat(rings).isGreaterThan(SEEDS);
+    assertThat(sum(tallies, Simulation.Tally::drops)).isGreaterThan(SEEDS);
+    assertThat(sum(tallies, Simulation.Tally::retries)).isPositive();
     assertThat(acknowledged).isGreaterThan(refused + inDoubt);
     assertThat(Math.min(refused, inDoubt)).isGreaterThan(SEEDS);
     assertThat(takeovers).isGreaterThan(4 * SEEDS);
     assertThat(tallies).anyMatch(Simulation.Tally::lossReported);
+  }
+
+  @Test
+  void movesAloneFailNoRequest() {
+    for (long seed = 0; seed < SEEDS / 25; seed++) {
+      Simulation.Tally tally = Simulation.runFaultless(seed, false);
+
+      assertThat(tally.rings()).as("rings with seed %d", seed).isPositive();
+      assertThat(tally.refused() + tally.inDoubt()).as("failures with seed %d", seed).isZero();
+    }
   }
 
   @Test

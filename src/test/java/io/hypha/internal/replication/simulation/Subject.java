@@ -7,8 +7,6 @@ import io.hypha.internal.ring.RangeId;
 interface Subject {
   RangeId range();
 
-  byte[] key();
-
   /** Whether it has as many unanswered requests as its check can untangle. */
   default boolean isFull() {
     return false;

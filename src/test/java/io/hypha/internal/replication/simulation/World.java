@@ -10,6 +10,8 @@ import java.util.function.Supplier;
 
 /** Simulated time, and all the randomness of one run. */
 final class World {
+  private static final long CHECK_MILLIS = 16;
+
   private record Event(long at, long order, Runnable action) {}
 
   final Random random;
@@ -44,7 +46,7 @@ final class World {
     long end = now + millis;
     while (!events.isEmpty() && events.element().at() <= end) {
       Event event = events.remove();
-      boolean timePassed = event.at() > now;
+      boolean timePassed = event.at() / CHECK_MILLIS > now / CHECK_MILLIS;
       now = event.at();
       event.action().run();
       if (timePassed && done.getAsBoolean()) {
