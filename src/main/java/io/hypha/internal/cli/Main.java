@@ -3,6 +3,7 @@ package io.hypha.internal.cli;
 import static java.util.Objects.requireNonNullElse;
 
 import io.hypha.internal.node.SettingsException;
+import java.security.Security;
 import java.util.List;
 import java.util.concurrent.CompletionException;
 import org.slf4j.LoggerFactory;
@@ -39,6 +40,7 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] args) {
+    shortenAddressCache();
     System.exit(
         new CommandLine(new Main())
             // A key or a value that starts with @ is text, not the name of a file of arguments.
@@ -46,6 +48,15 @@ public final class Main {
             .setParameterExceptionHandler(Main::wrongUsage)
             .setExecutionExceptionHandler(Main::failed)
             .execute(args));
+  }
+
+  /** A seed's name changes as nodes come and go, and the JVM would keep each answer for 30 s. */
+  private static void shortenAddressCache() {
+    if (Security.getProperty("networkaddress.cache.ttl") == null
+        && System.getProperty("sun.net.inetaddr.ttl") == null) {
+      Security.setProperty("networkaddress.cache.ttl", "1");
+      Security.setProperty("networkaddress.cache.negative.ttl", "1");
+    }
   }
 
   private static int wrongUsage(ParameterException mistake, String[] args) {

@@ -6,16 +6,14 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** Whom a node with a charter should ask for greetings, and whether it still has a place. */
+/** Whom a node should ask for greetings under one charter, and whether it still has a place. */
 final class Attendance {
   private final NodeInfo self;
   private final Charter charter;
-  private final List<Address> seeds;
 
-  Attendance(NodeInfo self, Charter charter, List<Address> seeds) {
+  Attendance(NodeInfo self, Charter charter) {
     this.self = self;
     this.charter = charter;
-    this.seeds = seeds;
   }
 
   /** The greetings of the cluster's other nodes. */
@@ -27,7 +25,7 @@ final class Attendance {
   Set<Address> targets(Greeting own, Round last) {
     Set<Address> targets = new HashSet<>();
     for (Member member : own.members()) {
-      if (member.state() != Member.State.DEAD || charter.hasFounder(member.node().id())) {
+      if (member.state() != Member.State.DEAD || charter.hasHost(member.node().id())) {
         targets.add(member.node().address());
       }
     }
@@ -42,10 +40,6 @@ final class Attendance {
         .filter(member -> member.node().id().equals(self.id()))
         .forEach(member -> targets.add(member.node().address()));
     targets.remove(self.address());
-    if (!targets.isEmpty() || !own.seated()) {
-      // A seed's name may lead to where an absent node has moved.
-      seeds.stream().filter(seed -> !seed.equals(self.address())).forEach(targets::add);
-    }
     return targets;
   }
 
@@ -55,14 +49,12 @@ final class Attendance {
       NodeInfo run = peer.node();
       // The later run was let in because this one was absent, and has made promises in its name.
       if (run.id().equals(self.id()) && run.incarnation() > self.incarnation()) {
-        return Optional.of(
-            "the node at %s took over the id %s while this one was out of reach; stop this node"
-                .formatted(run.address(), self.id()));
+        return Optional.of(takenOverBy(run));
       }
     }
     boolean outlived =
         own.members().stream()
-            .filter(member -> charter.hasFounder(member.node().id()))
+            .filter(member -> charter.hasHost(member.node().id()))
             .map(member -> Optional.ofNullable(round.answers().get(member.node().address())))
             .allMatch(g -> g.filter(this::isForeign).isPresent());
     return outlived
@@ -70,6 +62,11 @@ final class Attendance {
             "every node that held this cluster's data has restarted into a new cluster;"
                 + " restart this node to join it")
         : Optional.empty();
+  }
+
+  static String takenOverBy(NodeInfo successor) {
+    return "the node at %s took over the id %s while this one was out of reach; stop this node"
+        .formatted(successor.address(), successor.id());
   }
 
   /** Whether the greeting comes from a node of another cluster. */

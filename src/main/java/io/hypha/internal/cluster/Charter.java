@@ -68,10 +68,6 @@ public record Charter(
     return hosts.stream().anyMatch(host -> host.id().equals(id));
   }
 
-  boolean hasFounder(NodeId id) {
-    return founders.stream().anyMatch(founder -> founder.id().equals(id));
-  }
-
   /** The rebalance that is running, if one is. */
   public Optional<Rebalance> running() {
     return lastRebalance().filter(Rebalance::isRunning);

@@ -12,10 +12,14 @@ import java.util.stream.Stream;
  * Decides which unreachable members to remove.
  *
  * <p>A member that is proved gone is removed at once, by anybody. One that is only silent is
- * removed after a while, by the side that has a majority of the founders; of two equal sides, by
- * the one with the first founder. Other nodes come and go, so they are not counted. A founder
- * counts as soon as it greets, member or not: a returning node cannot join while another is
- * unreachable, so two of three that died would otherwise lock each other out.
+ * removed after a while, by the side that has a majority of the charter's hosts; of two equal
+ * sides, by the one with the first host. Other nodes come and go, so they are not counted, and nor
+ * are hosts that an operator has given up. A host counts as soon as it greets, member or not: a
+ * returning node cannot join while another is unreachable, so two of three that died would
+ * otherwise lock each other out.
+ *
+ * <p>Two sides with different charters may each count a majority. They then become two Pekko
+ * clusters, which {@link Joining} merges.
  */
 final class Downing {
   /** What a node knows at the end of a round. */
@@ -55,15 +59,16 @@ final class Downing {
     return removals;
   }
 
-  /** Another actor system has its address, or another run has taken over its id. */
+  /** Another actor system has its address or another run its id, or it has gone for good. */
   private static boolean isProvedGone(Seat seat, Evidence evidence) {
     Greeting occupant = evidence.round().answers().get(seat.node().address());
     if (occupant != null) {
       return occupant.seat() != seat.uid();
     }
-    return Stream.concat(Stream.of(evidence.own()), peers(evidence))
-        .map(Greeting::node)
-        .anyMatch(run -> run.id().equals(seat.node().id()) && !run.equals(seat.node()));
+    return Roster.goneForGood(evidence.charter()).anyMatch(seat.node()::equals)
+        || Stream.concat(Stream.of(evidence.own()), peers(evidence))
+            .map(Greeting::node)
+            .anyMatch(run -> run.id().equals(seat.node().id()) && !run.equals(seat.node()));
   }
 
   private static boolean hasMajority(Evidence evidence) {
@@ -71,22 +76,31 @@ final class Downing {
     Stream<Greeting> unsuspected =
         peers(evidence)
             .filter(p -> own.seats().stream().noneMatch(s -> s.uid() == p.seat() && s.suspect()));
+    List<NodeId> electors = electors(evidence.charter());
     List<NodeId> side =
         Stream.concat(Stream.of(own), unsuspected)
             .map(greeting -> greeting.node().id())
-            .filter(evidence.charter()::hasFounder)
+            .filter(electors::contains)
             .distinct()
             .toList();
-    List<NodeInfo> founders = evidence.charter().founders();
-    return 2 * side.size() > founders.size()
-        || (2 * side.size() == founders.size() && side.contains(founders.get(0).id()));
+    return 2 * side.size() > electors.size()
+        || (2 * side.size() == electors.size()
+            && !side.isEmpty()
+            && side.contains(electors.get(0)));
   }
 
   private static long turn(Evidence evidence) {
-    return evidence.charter().founders().stream()
-        .takeWhile(founder -> !founder.id().equals(evidence.own().node().id()))
+    return electors(evidence.charter()).stream()
+        .takeWhile(id -> !id.equals(evidence.own().node().id()))
         .limit(LAST_TURN)
         .count();
+  }
+
+  private static List<NodeId> electors(Charter charter) {
+    return charter.hosts().stream()
+        .map(NodeInfo::id)
+        .filter(id -> Roster.goneForGood(charter).noneMatch(run -> run.id().equals(id)))
+        .toList();
   }
 
   private static Stream<Greeting> peers(Evidence evidence) {

@@ -7,12 +7,16 @@ import static java.util.stream.Collectors.toUnmodifiableSet;
 
 import io.hypha.internal.link.Address;
 import io.hypha.internal.ring.Layout;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.LongSupplier;
 
@@ -25,6 +29,14 @@ import java.util.function.LongSupplier;
  * that it saw in its last round, and the founder waits until all report the runs that it sees
  * itself. A node's rounds never overlap, so one that has seen the new run has nothing in flight
  * from the old.
+ *
+ * <p>Seeds that are names may lead to other nodes at each look-up. So a node keeps every live run
+ * that it has once reported among those that it must hear from: see {@link Pledges}. Two groups
+ * that share a run then cannot both found a cluster, and groups of more than half of the nodes do
+ * share one.
+ *
+ * <p>Seeds are not the only way back. A cluster keeps dialling its absent hosts, so a node asks
+ * whoever calls for it, and founds nothing while somebody does.
  */
 final class Founding {
   sealed interface Verdict {}
@@ -37,20 +49,40 @@ final class Founding {
 
   record Refuse(String reason) implements Verdict {}
 
+  /**
+   * What a node has learned in one try.
+   *
+   * @param callers the nodes that are dialling this one's id
+   * @param age how long this node has been listening for them
+   */
+  record Findings(Seeds seeds, Round round, Set<Address> callers, Duration age) {}
+
   private final NodeInfo self;
   private final Layout layout;
-  private final Set<Address> seeds;
+  private final OptionalInt fewestFounders;
+  private final Duration vigil;
   private final LongSupplier clusterIds;
+  private final Pledges pledges = new Pledges();
 
   private Set<NodeInfo> seedsSeen = Set.of();
+  private Set<Address> callers = Set.of();
 
   /** Where the cluster last saw another run under this node's id. */
   private Set<Address> namesakes = Set.of();
 
-  Founding(NodeInfo self, Layout layout, List<Address> seeds, LongSupplier clusterIds) {
+  /**
+   * @param vigil how long to listen for callers before founding a cluster alone
+   */
+  Founding(
+      NodeInfo self,
+      Layout layout,
+      OptionalInt fewestFounders,
+      Duration vigil,
+      LongSupplier clusterIds) {
     this.self = self;
     this.layout = layout;
-    this.seeds = seeds.isEmpty() ? Set.of(self.address()) : Set.copyOf(seeds);
+    this.fewestFounders = fewestFounders;
+    this.vigil = vigil;
     this.clusterIds = clusterIds;
   }
 
@@ -58,9 +90,10 @@ final class Founding {
     return Greeting.unchartered(self, layout, seedsSeen);
   }
 
-  /** Whom to ask in the next round. */
-  Set<Address> targets() {
-    Set<Address> targets = new HashSet<>(seeds);
+  /** Whom to ask in the next round. The first leaves out callers, so that seeds count for more. */
+  Set<Address> targets(Seeds seeds) {
+    Set<Address> targets = electors(seeds);
+    targets.addAll(callers);
     targets.addAll(namesakes);
     targets.remove(self.address());
     return targets;
@@ -71,7 +104,9 @@ final class Founding {
     return answer.charter().isPresent() && namesakes.isEmpty();
   }
 
-  Verdict decide(Round round) {
+  Verdict decide(Findings findings) {
+    Round round = findings.round();
+    callers = findings.callers();
     seedsSeen = Set.of();
     namesakes = Set.of();
     for (Greeting other : round.answers().values()) {
@@ -87,11 +122,17 @@ final class Founding {
             .flatMap(other -> other.charter().stream())
             .findAny()
             .flatMap(round::latest);
-    return charter.isPresent() ? adopt(charter.get(), round) : found(round);
+    return charter.isPresent() ? adopt(charter.get(), round) : found(findings);
   }
 
   /** Takes over this node's id only from a run that does not answer and that no peer can reach. */
   private Verdict adopt(Charter charter, Round round) {
+    int ranges = charter.layout().ranges();
+    if (ranges != layout.ranges()) {
+      return new Refuse(
+          "the cluster was founded with %d ranges and this node is set to %d; set ranges to %d"
+              .formatted(ranges, layout.ranges(), ranges));
+    }
     List<Member> earlier =
         round.from(charter).stream()
             .flatMap(peer -> peer.members().stream())
@@ -110,30 +151,50 @@ final class Founding {
     return new Adopt(charter);
   }
 
-  private Verdict found(Round round) {
-    List<Greeting> others = new ArrayList<>();
+  private Verdict found(Findings findings) {
+    if (!callers.isEmpty()) {
+      return new Wait("it is expected by the nodes at " + list(callers));
+    }
+    Round round = findings.round();
+    pledges.review(findings.seeds(), round, findings.age().toNanos());
+    Map<Address, Greeting> answers = new HashMap<>();
     List<String> missing = new ArrayList<>();
-    boolean isSeed = false;
-    for (Address seed : seeds) {
+    findings.seeds().unresolved().forEach((name, why) -> missing.add(name + " (" + why + ")"));
+    for (Address seed : electors(findings.seeds())) {
       Greeting answer = seed.equals(self.address()) ? greeting() : round.answers().get(seed);
       if (answer == null) {
         missing.add(seed + " (" + round.silent().getOrDefault(seed, "not asked") + ")");
-      } else if (answer.node().equals(self)) {
-        isSeed = true;
-      } else if (others.stream().noneMatch(other -> other.node().equals(answer.node()))) {
-        others.add(answer);
+      } else {
+        answers.put(seed, answer);
       }
     }
     if (!missing.isEmpty()) {
-      return new Wait(
-          "no answer from the seeds at " + missing.stream().sorted().collect(joining(", ")));
+      return new Wait("no answer from the seeds at " + list(missing));
     }
-    return isSeed
-        ? foundWith(others)
-        : new Wait("its seeds have not founded one, and it is not a seed itself");
+    Map<NodeInfo, Greeting> others = new HashMap<>();
+    answers.values().forEach(answer -> others.put(answer.node(), answer));
+    if (others.remove(self) == null) {
+      return new Wait("its seeds have not founded one, and it is not a seed itself");
+    }
+    int wanted = fewestFounders.orElse(1);
+    if (others.size() + 1 < wanted) {
+      return new Wait(
+          "its seeds lead to %d of the %d founders".formatted(others.size() + 1, wanted));
+    }
+    if (others.isEmpty() && findings.age().compareTo(vigil) < 0) {
+      return new Wait("it is listening for the peers of an earlier run");
+    }
+    return foundWith(List.copyOf(others.values()), answers);
   }
 
-  private Verdict foundWith(List<Greeting> others) {
+  /** The addresses that must all answer, with no cluster, before one is founded. */
+  private Set<Address> electors(Seeds seeds) {
+    Set<Address> electors = new HashSet<>(seeds.addresses());
+    electors.addAll(pledges.addresses());
+    return electors;
+  }
+
+  private Verdict foundWith(List<Greeting> others, Map<Address, Greeting> answers) {
     List<Greeting> all = new ArrayList<>(others);
     all.add(greeting());
     all.sort(comparing(seed -> seed.node().id()));
@@ -153,6 +214,7 @@ final class Founding {
       }
     }
     seedsSeen = Set.copyOf(founders);
+    answers.forEach((address, answer) -> pledges.add(address, answer.node()));
     List<NodeInfo> unsure =
         others.stream().filter(o -> !o.seedsSeen().equals(seedsSeen)).map(Greeting::node).toList();
     if (!unsure.isEmpty()) {
@@ -183,7 +245,11 @@ final class Founding {
   }
 
   private static String names(Collection<NodeInfo> nodes) {
-    return nodes.stream().map(node -> node.id() + " at " + node.address()).collect(joining(", "));
+    return list(nodes.stream().map(node -> node.id() + " at " + node.address()).toList());
+  }
+
+  private static String list(Collection<?> items) {
+    return items.stream().map(Object::toString).sorted().collect(joining(", "));
   }
 
   private static String describe(Layout layout) {

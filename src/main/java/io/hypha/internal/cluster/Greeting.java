@@ -10,7 +10,8 @@ import java.util.Set;
  *
  * @param seedsSeen the runs of all its seeds, if its last round found every one without a cluster
  * @param members its roster; empty until it has a charter
- * @param seat the id of its cluster actor system, member or not
+ * @param seat the id of its cluster actor system, member or not; {@link #NO_SEAT} while it has no
+ *     charter, and once it is leaving
  * @param seats the Pekko cluster as it sees it; empty until it has joined one
  */
 record Greeting(
@@ -22,17 +23,24 @@ record Greeting(
     long seat,
     List<Seat> seats) {
 
+  static final long NO_SEAT = 0;
+
   static Greeting unchartered(NodeInfo node, Layout layout, Set<NodeInfo> seedsSeen) {
-    return new Greeting(node, layout, seedsSeen, Optional.empty(), List.of(), 0, List.of());
+    return new Greeting(node, layout, seedsSeen, Optional.empty(), List.of(), NO_SEAT, List.of());
   }
 
   /** The same, but inviting nobody to found a cluster with this node or to join through it. */
   Greeting leaving() {
-    return new Greeting(node, layout, Set.of(), charter, members, seat, List.of());
+    return new Greeting(node, layout, Set.of(), charter, members, NO_SEAT, List.of());
   }
 
   boolean belongsTo(Charter cluster) {
     return charter.isPresent() && charter.get().clusterId() == cluster.clusterId();
+  }
+
+  /** Whether it is in no Pekko cluster, and wants to be. */
+  boolean waiting() {
+    return seat != NO_SEAT && seats.isEmpty();
   }
 
   boolean seated() {

@@ -37,7 +37,6 @@ final class Joining {
   private static final Duration JOIN_RETRY = Duration.ofMillis(500);
   private static final int TRIES_PER_CONTACT = 10;
 
-  private final Charter charter;
   private final Streak noCluster = new Streak();
   private final Streak excluded = new Streak();
 
@@ -45,10 +44,6 @@ final class Joining {
   private @Nullable Greeting asked;
   private long askedAt;
   private int tries;
-
-  Joining(Charter charter) {
-    this.charter = charter;
-  }
 
   /** The founder need not look for a Pekko cluster first. */
   Move form() {
@@ -60,11 +55,12 @@ final class Joining {
    * @param peers the other nodes of this charter that answered in the last round
    * @param now in nanoseconds
    */
-  Move decide(Greeting own, List<Greeting> peers, long now) {
+  Move decide(Charter charter, Greeting own, List<Greeting> peers, long now) {
     List<Greeting> seated =
-        peers.stream().filter(Greeting::seated).sorted(byStrength().reversed()).toList();
+        peers.stream().filter(Greeting::seated).sorted(byStrength(charter).reversed()).toList();
     if (own.seated()) {
-      Optional<Greeting> rival = seated.stream().filter(peer -> excludes(peer, own)).findFirst();
+      Optional<Greeting> rival =
+          seated.stream().filter(peer -> excludes(charter, peer, own)).findFirst();
       return excluded.lasts(rival.isPresent(), SETTLE, now)
           ? new Restart(rival.orElseThrow().node().id() + " does not count it as a member")
           : new Stay();
@@ -72,7 +68,7 @@ final class Joining {
     if (formed) {
       return new Stay();
     }
-    boolean first = peers.stream().allMatch(peer -> formsBefore(own.node(), peer.node()));
+    boolean first = peers.stream().allMatch(peer -> formsBefore(charter, own.node(), peer.node()));
     if (noCluster.lasts(seated.isEmpty() && first, SETTLE, now)) {
       return asked == null ? form() : new Restart("the members that it asked to join are gone");
     }
@@ -97,7 +93,7 @@ final class Joining {
   }
 
   /** Whether the peer's Pekko cluster goes on without this node, which should therefore move. */
-  private boolean excludes(Greeting peer, Greeting own) {
+  private static boolean excludes(Charter charter, Greeting peer, Greeting own) {
     boolean gossipWillTell =
         alive(own).anyMatch(mine -> alive(peer).anyMatch(theirs -> theirs.uid() == mine.uid()));
     if (peer.lists(own.seat()) || gossipWillTell) {
@@ -108,20 +104,20 @@ final class Joining {
     boolean unknown =
         alive(own).count() == 1
             && peer.members().stream().noneMatch(member -> member.node().equals(own.node()));
-    return removed || unknown || byStrength().compare(peer, own) > 0;
+    return removed || unknown || byStrength(charter).compare(peer, own) > 0;
   }
 
-  private Comparator<Greeting> byStrength() {
+  private static Comparator<Greeting> byStrength(Charter charter) {
     return comparingLong(
-            (Greeting g) -> alive(g).filter(seat -> charter.hasFounder(seat.node().id())).count())
+            (Greeting g) -> alive(g).filter(seat -> charter.hasHost(seat.node().id())).count())
         .thenComparingLong(g -> alive(g).count())
         .thenComparingLong(g -> alive(g).mapToLong(Seat::uid).max().orElse(0))
         .thenComparing(g -> g.node().id(), reverseOrder());
   }
 
-  /** Founders come first, because every node knows of them. */
-  private boolean formsBefore(NodeInfo one, NodeInfo other) {
-    return comparing((NodeInfo node) -> !charter.hasFounder(node.id()))
+  /** Hosts come first, because every node knows of them. */
+  private static boolean formsBefore(Charter charter, NodeInfo one, NodeInfo other) {
+    return comparing((NodeInfo node) -> !charter.hasHost(node.id()))
             .thenComparing(NodeInfo::id)
             .compare(one, other)
         < 0;

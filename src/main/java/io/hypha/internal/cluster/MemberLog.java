@@ -1,44 +1,70 @@
 package io.hypha.internal.cluster;
 
+import static io.hypha.internal.cluster.Member.State.ALIVE;
 import static io.hypha.internal.cluster.Member.State.DEAD;
 import static io.hypha.internal.cluster.Member.State.SUSPECT;
-import static java.util.stream.Collectors.toMap;
 
+import io.hypha.internal.ring.NodeId;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.event.Level;
 
-/** Logs one line for each change in the state of a peer. */
+/** Words one line for each change in the state of a peer. */
 final class MemberLog {
-  private static final Logger log = LoggerFactory.getLogger(Membership.class);
+  record Line(Level level, String text) {}
 
   private final NodeInfo self;
-  private Map<NodeInfo, Member.State> logged = Map.of();
+
+  /** What was last said of each peer. */
+  private final Map<NodeId, Member> told = new HashMap<>();
 
   MemberLog(NodeInfo self) {
     this.self = self;
   }
 
-  void update(List<Member> members) {
+  List<Line> update(List<Member> members) {
+    List<Line> lines = new ArrayList<>();
+    Map<NodeId, Member> unlisted = new HashMap<>(told);
     for (Member member : members) {
-      NodeInfo node = member.node();
-      Member.State before = logged.getOrDefault(node, DEAD);
-      if (node.equals(self) || member.state() == before) {
-        continue;
-      }
-      String change =
-          switch (member.state()) {
-            case ALIVE -> before == SUSPECT ? "is reachable again" : "is a member";
-            case SUSPECT -> "is unreachable";
-            case DEAD -> before == SUSPECT ? "was removed" : "is no longer a member";
-          };
-      if (member.state() == SUSPECT) {
-        log.warn("Node {} at {} {}", node.id(), node.address(), change);
-      } else {
-        log.info("Node {} at {} {}", node.id(), node.address(), change);
-      }
+      unlisted.remove(member.node().id());
+      tell(member, lines);
     }
-    logged = members.stream().collect(toMap(Member::node, Member::state));
+    unlisted.values().forEach(member -> tell(new Member(member.node(), DEAD), lines));
+    told.keySet().removeAll(unlisted.keySet());
+    return lines;
+  }
+
+  private void tell(Member member, List<Line> lines) {
+    NodeInfo node = member.node();
+    Member before = told.get(node.id());
+    boolean same = before == null ? member.state() == DEAD : isSame(before, member);
+    if (!same && !node.equals(self)) {
+      told.put(node.id(), member);
+      lines.add(
+          new Line(
+              member.state() == SUSPECT ? Level.WARN : Level.INFO,
+              "Node %s at %s %s".formatted(node.id(), node.address(), change(before, member))));
+    }
+  }
+
+  private static boolean isSame(Member before, Member now) {
+    return before.state() == now.state() && (now.state() != ALIVE || before.equals(now));
+  }
+
+  private static String change(@Nullable Member before, Member now) {
+    boolean wasSuspect = before != null && before.state() == SUSPECT;
+    return switch (now.state()) {
+      case ALIVE -> {
+        if (before != null && !before.node().equals(now.node())) {
+          yield "has restarted, and is a member";
+        }
+        yield wasSuspect ? "is reachable again" : "is a member";
+      }
+      case SUSPECT -> "is unreachable";
+      case DEAD -> wasSuspect ? "was removed" : "is no longer a member";
+    };
   }
 }

@@ -2,14 +2,16 @@ package io.hypha.internal.cluster;
 
 import com.typesafe.config.Config;
 import io.hypha.internal.link.Address;
-import io.hypha.internal.link.Greetings;
+import io.hypha.internal.link.Peering;
 import io.hypha.internal.ring.Layout;
 import io.hypha.internal.ring.NodeId;
 import java.security.SecureRandom;
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -33,13 +35,18 @@ public final class Membership implements AutoCloseable {
    *
    * @param self this run, with the port that the cluster actor system binds
    * @param seeds cluster addresses, under any names that reach them; empty for a cluster of one
-   * @param layout counts only if this node helps to found the cluster
+   * @param founders the fewest nodes that may found the cluster; empty for all that the seeds lead
+   *     to
+   * @param fixedPort whether an earlier run may have had this address, so that its peers may call
+   * @param layout counts only if this node helps to found the cluster, apart from its ranges
    * @param extraConfig overrides the cluster actor system's configuration, and is resolved with it
    */
   public record Options(
       NodeInfo self,
       String bindHost,
       List<Address> seeds,
+      OptionalInt founders,
+      boolean fixedPort,
       Layout layout,
       Config extraConfig,
       ActorSystemSetup extraSetup) {}
@@ -81,6 +88,9 @@ public final class Membership implements AutoCloseable {
   private static final Duration FIRST_REPORT = Duration.ofSeconds(5);
   private static final Duration REPORT_INTERVAL = Duration.ofSeconds(30);
 
+  /** Several times the interval at which peers dial an absent host. */
+  private static final Duration VIGIL = Duration.ofSeconds(1);
+
   private record Published(Greeting greeting, byte[] bytes) {
     Published(Greeting greeting) {
       this(greeting, GreetingFormat.write(greeting));
@@ -108,7 +118,11 @@ public final class Membership implements AutoCloseable {
     this.listener = listener;
     founding =
         new Founding(
-            options.self(), options.layout(), options.seeds(), () -> new SecureRandom().nextLong());
+            options.self(),
+            options.layout(),
+            options.founders(),
+            options.fixedPort() ? VIGIL : Duration.ZERO,
+            () -> new SecureRandom().nextLong());
     published = new Published(founding.greeting());
   }
 
@@ -133,15 +147,15 @@ public final class Membership implements AutoCloseable {
    *
    * @throws java.io.UncheckedIOException if the port cannot be bound
    */
-  public synchronized void start(Greetings greetings) {
+  public synchronized void start(Peering peering) {
     if (firstSystem != null || thread.isFinished()) {
       throw new IllegalStateException("a membership can be started once, before it is closed");
     }
+    startedAt = System.nanoTime();
     ClusterSystem system = new ClusterSystem(options, this::refreshSoon);
     firstSystem = system;
-    startedAt = System.nanoTime();
-    reportAt = startedAt + FIRST_REPORT.toNanos();
-    thread.execute(() -> runRound(greetings, system));
+    reportAt = System.nanoTime() + FIRST_REPORT.toNanos();
+    thread.execute(() -> runRound(peering, system));
   }
 
   /** Leaves the Pekko cluster, waiting a few seconds at most for peers, and ends its threads. */
@@ -153,22 +167,45 @@ public final class Membership implements AutoCloseable {
     thread.join();
   }
 
-  private void runRound(Greetings greetings, ClusterSystem system) {
+  private void runRound(Peering peering, ClusterSystem system) {
     Tenure current = tenure;
     CompletableFuture<Void> concluded =
-        current == null
-            ? Round.ask(greetings, founding.targets(), founding::isEnough, thread)
-                .thenAccept(round -> seek(round, system))
-            : Round.ask(greetings, current.targets(), answer -> false, thread)
-                .thenAccept(round -> current.conclude(round).ifPresent(this::fail));
+        current == null ? seek(peering, system) : attend(peering, current);
     var unused =
         concluded.whenComplete(
             (done, failure) -> {
               if (failure != null) {
                 log.error("A round of membership failed; the next will try again", failure);
               }
-              thread.schedule(() -> runRound(greetings, system), failure == null ? pause() : PAUSE);
+              thread.schedule(() -> runRound(peering, system), failure == null ? pause() : PAUSE);
             });
+  }
+
+  private CompletableFuture<Void> seek(Peering peering, ClusterSystem system) {
+    List<Address> names = options.seeds();
+    CompletableFuture<Seeds> lookUp =
+        names.isEmpty()
+            ? CompletableFuture.completedFuture(
+                new Seeds(Set.of(options.self().address()), Map.of()))
+            : Seeds.lookUp(peering, names, thread);
+    return lookUp.thenCompose(
+        seeds ->
+            Round.ask(peering, founding.targets(seeds), founding::isEnough, thread)
+                .thenAccept(round -> weigh(seeds, round, peering, system)));
+  }
+
+  private CompletableFuture<Void> attend(Peering peering, Tenure current) {
+    Set<Address> targets = new HashSet<>(current.targets());
+    // A seed's name may lead to where an absent node has moved.
+    boolean allIsWell = targets.isEmpty() && published.greeting().seated();
+    return Seeds.lookUp(peering, allIsWell ? List.of() : options.seeds(), thread)
+        .thenCompose(
+            seeds -> {
+              targets.addAll(seeds.addresses());
+              targets.remove(options.self().address());
+              return Round.ask(peering, targets, answer -> false, thread);
+            })
+        .thenAccept(round -> current.conclude(round).ifPresent(this::fail));
   }
 
   /** Short while a start is waiting on it, long once the wait is clearly for something else. */
@@ -177,19 +214,21 @@ public final class Membership implements AutoCloseable {
     return starting && !published.greeting().seated() ? EAGER_PAUSE : PAUSE;
   }
 
-  private void seek(Round round, ClusterSystem system) {
-    Founding.Verdict verdict = founding.decide(round);
+  private void weigh(Seeds seeds, Round round, Peering peering, ClusterSystem system) {
     NodeId id = options.self().id();
+    Duration age = Duration.ofNanos(System.nanoTime() - startedAt);
+    Founding.Verdict verdict =
+        founding.decide(new Founding.Findings(seeds, round, peering.callers(id), age));
     if (verdict instanceof Founding.Found found) {
       Charter charter = found.charter();
       List<NodeId> founders = charter.founders().stream().map(NodeInfo::id).toList();
       log.info("Node {} founded cluster {} with the nodes {}", id, name(charter), founders);
-      Tenure begun = begin(charter, system);
+      Tenure begun = begin(charter, peering, system);
       begun.form();
       begun.refresh();
     } else if (verdict instanceof Founding.Adopt adopt) {
       log.info("Node {} is joining cluster {}", id, name(adopt.charter()));
-      begin(adopt.charter(), system).conclude(round).ifPresent(this::fail);
+      begin(adopt.charter(), peering, system).conclude(round).ifPresent(this::fail);
     } else if (verdict instanceof Founding.Refuse refuse) {
       fail(refuse.reason());
     } else if (verdict instanceof Founding.Wait wait) {
@@ -201,9 +240,9 @@ public final class Membership implements AutoCloseable {
     }
   }
 
-  private Tenure begin(Charter charter, ClusterSystem system) {
+  private Tenure begin(Charter charter, Peering peering, ClusterSystem system) {
     charters.offer(charter);
-    Tenure begun = new Tenure(options, listener, charters, system, this::publish);
+    Tenure begun = new Tenure(options, listener, charters, peering, system, this::publish);
     tenure = begun;
     listener.chartered(charter);
     listener.bound(system.system());
@@ -222,6 +261,7 @@ public final class Membership implements AutoCloseable {
     stale.set(false);
     if (tenure != null) {
       tenure.refresh();
+      tenure.replacement().ifPresent(this::fail);
     }
   }
 

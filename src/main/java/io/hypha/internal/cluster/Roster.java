@@ -3,6 +3,7 @@ package io.hypha.internal.cluster;
 import static io.hypha.internal.cluster.Member.State.ALIVE;
 import static io.hypha.internal.cluster.Member.State.DEAD;
 import static java.util.Comparator.comparing;
+import static java.util.stream.Collectors.toSet;
 import static java.util.stream.Collectors.toUnmodifiableMap;
 
 import io.hypha.internal.link.Address;
@@ -16,13 +17,19 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BinaryOperator;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The current run of each node, and its state. Pekko's membership gives the states. Greetings give
- * addresses before that membership exists and while it is stuck.
+ * addresses before that membership exists and while it is stuck, and vouch for nodes that it has
+ * yet to admit.
+ *
+ * <p>An absent host stays, as dead: it holds ranges, and is expected back. Once the charter has
+ * dropped it, it is forgotten as soon as it is absent, and so is a node that has gone for good.
  */
 final class Roster {
-  /** How many departed nodes are remembered, beside the founders. */
+  /** How many absent nodes are remembered, beside the hosts. */
   static final int DEPARTED_LIMIT = 64;
 
   /** Why a run is thought to be the current one of its node, weakest first. */
@@ -40,15 +47,30 @@ final class Roster {
   }
 
   private final NodeInfo self;
-  private final Charter charter;
   private final Map<NodeId, Member> members = new TreeMap<>();
+
+  /** The absent members that are no hosts, oldest first. */
   private final Set<NodeId> departed = new LinkedHashSet<>();
 
-  Roster(NodeInfo self, Charter charter) {
+  /** The nodes that are hosts or have lately been, the present ones last. */
+  private final Set<NodeId> hosted = new LinkedHashSet<>();
+
+  /**
+   * The node that founded the cluster alone, unless it has gone for good. It may have no seeds, and
+   * would found another if nobody called it, so it is dialled however long it stays away.
+   */
+  private @Nullable NodeInfo pioneer;
+
+  Roster(NodeInfo self) {
     this.self = self;
-    this.charter = charter;
-    charter.founders().forEach(founder -> members.put(founder.id(), new Member(founder, DEAD)));
     members.put(self.id(), new Member(self, ALIVE));
+  }
+
+  /** The runs that have left, or that an operator has given up. */
+  static Stream<NodeInfo> goneForGood(Charter charter) {
+    return charter.departures().stream()
+        .filter(departure -> departure.kind() != Departure.Kind.LEAVING)
+        .map(Departure::node);
   }
 
   /** In the order of their ids. */
@@ -56,46 +78,75 @@ final class Roster {
     return List.copyOf(members.values());
   }
 
-  /** A dead founder stays: it holds ranges, and is expected back. */
   Map<NodeId, Address> directory() {
-    return members.values().stream()
-        .map(Member::node)
-        .filter(node -> !node.equals(self) && !departed.contains(node.id()))
-        .collect(toUnmodifiableMap(NodeInfo::id, NodeInfo::address));
+    return Stream.concat(
+            members.values().stream().map(Member::node).filter(n -> !departed.contains(n.id())),
+            Stream.ofNullable(pioneer))
+        .filter(node -> !node.id().equals(self.id()))
+        .collect(toUnmodifiableMap(NodeInfo::id, NodeInfo::address, (listed, other) -> listed));
   }
 
   /**
    * @param seats this node's Pekko cluster; empty while it is in none
    * @param peers the other nodes of this charter that answered in the last round
    */
-  void update(List<Seat> seats, List<Greeting> peers) {
+  void update(Charter charter, List<Seat> seats, List<Greeting> peers) {
     Map<NodeInfo, Member.State> states = states(seats, peers);
     Map<NodeId, Sighting> best = new HashMap<>();
-    for (Sighting sighting : sightings(seats, peers)) {
+    for (Sighting sighting : sightings(charter, seats, peers)) {
       best.merge(sighting.run().id(), sighting, BinaryOperator.maxBy(Sighting.ORDER));
     }
     best.remove(self.id());
+    Set<NodeId> gone = goneForGood(charter).map(NodeInfo::id).collect(toSet());
+    noteHosts(charter);
     best.forEach(
         (id, sighting) -> {
           Member member = new Member(sighting.run(), states.getOrDefault(sighting.run(), DEAD));
           members.put(id, member);
-          // One that greets is waiting to rejoin, and its clients need not wait with it.
+          // One that greets is about to rejoin, and its clients need not wait with it.
           boolean absent = member.state() == DEAD && sighting.source() != Source.GREETING;
-          if (absent && !charter.hasFounder(id)) {
-            departed.add(id);
-          } else {
+          if (!absent || charter.hasHost(id)) {
             departed.remove(id);
+          } else if (hosted.contains(id) || gone.contains(id)) {
+            forget(id);
+          } else {
+            departed.add(id);
           }
         });
     while (departed.size() > DEPARTED_LIMIT) {
-      NodeId oldest = departed.iterator().next();
-      departed.remove(oldest);
-      members.remove(oldest);
+      forget(departed.iterator().next());
+    }
+    notePioneer(charter, gone);
+  }
+
+  private void noteHosts(Charter charter) {
+    for (NodeInfo host : charter.hosts()) {
+      hosted.remove(host.id());
+      hosted.add(host.id());
+    }
+    while (hosted.size() > DEPARTED_LIMIT + charter.hosts().size()) {
+      hosted.remove(hosted.iterator().next());
     }
   }
 
-  private List<Sighting> sightings(List<Seat> seats, List<Greeting> peers) {
+  private void notePioneer(Charter charter, Set<NodeId> gone) {
+    NodeId first = charter.founders().get(0).id();
+    Member member = members.get(first);
+    if (charter.founders().size() > 1 || gone.contains(first)) {
+      pioneer = null;
+    } else if (member != null && charter.hasHost(first)) {
+      pioneer = member.node();
+    }
+  }
+
+  private void forget(NodeId id) {
+    departed.remove(id);
+    members.remove(id);
+  }
+
+  private List<Sighting> sightings(Charter charter, List<Seat> seats, List<Greeting> peers) {
     List<Sighting> all = new ArrayList<>();
+    charter.hosts().forEach(host -> all.add(new Sighting(host, Source.MEMORY)));
     members.values().forEach(member -> all.add(new Sighting(member.node(), Source.MEMORY)));
     seats.forEach(s -> all.add(new Sighting(s.node(), s.alive() ? Source.GOSSIP : Source.MEMORY)));
     for (Greeting peer : peers) {
@@ -103,7 +154,7 @@ final class Roster {
       for (Member member : peer.members()) {
         if (member.state() == ALIVE) {
           all.add(new Sighting(member.node(), Source.HEARSAY));
-        } else if (charter.hasFounder(member.node().id())) {
+        } else if (charter.hasHost(member.node().id())) {
           all.add(new Sighting(member.node(), Source.MEMORY));
         }
       }
@@ -119,8 +170,12 @@ final class Roster {
     for (Seat seat : view) {
       states.merge(seat.node(), seat.state(), BinaryOperator.minBy(Comparator.naturalOrder()));
     }
-    if (seats.isEmpty()) {
-      peers.forEach(peer -> states.put(peer.node(), ALIVE));
+    for (Greeting peer : peers) {
+      // Pekko lets nobody back in on an old address while another member is unreachable.
+      boolean shutOut = peer.waiting() && seats.stream().noneMatch(s -> s.uid() == peer.seat());
+      if (seats.isEmpty() || shutOut) {
+        states.put(peer.node(), ALIVE);
+      }
     }
     return states;
   }

@@ -69,7 +69,7 @@ record Round(Map<Address, Greeting> answers, Map<Address, String> silent) {
         .reduce((one, other) -> other.supersedes(one) ? other : one);
   }
 
-  private static String reason(Throwable failure) {
+  static String reason(Throwable failure) {
     Throwable cause = failure.getCause();
     Throwable reason = failure instanceof CompletionException && cause != null ? cause : failure;
     String message = reason.getMessage();

@@ -3,6 +3,7 @@ package io.hypha.internal.cluster;
 import static java.util.stream.Collectors.toSet;
 
 import io.hypha.internal.link.Address;
+import io.hypha.internal.link.Peering;
 import io.hypha.internal.ring.NodeId;
 import java.util.List;
 import java.util.Map;
@@ -24,14 +25,19 @@ final class Tenure {
   private final Membership.Listener listener;
   private final CurrentCharter charters;
   private final Consumer<Greeting> publisher;
-  private final Attendance attendance;
+  private final Peering peering;
+  private final Succession succession = new Succession();
   private final Roster roster;
   private final MemberLog memberLog;
 
+  /** As of the last refresh, so that one decision rests on one charter. */
+  private Charter charter;
+
   private ClusterSystem system;
-  private Joining joining;
+  private Joining joining = new Joining();
   private boolean announced;
   private Round last;
+  private Set<NodeInfo> barred = Set.of();
   private List<Member> members = List.of();
   private Set<Address> foreigners = Set.of();
   private @Nullable Map<NodeId, Address> directory;
@@ -40,6 +46,7 @@ final class Tenure {
       Membership.Options options,
       Membership.Listener listener,
       CurrentCharter charters,
+      Peering peering,
       ClusterSystem system,
       Consumer<Greeting> publisher) {
     this.options = options;
@@ -47,11 +54,10 @@ final class Tenure {
     this.charters = charters;
     this.system = system;
     this.publisher = publisher;
-    Charter charter = charters.get();
-    attendance = new Attendance(options.self(), charter, options.seeds());
-    roster = new Roster(options.self(), charter);
+    this.peering = peering;
+    charter = charters.get();
+    roster = new Roster(options.self());
     memberLog = new MemberLog(options.self());
-    joining = new Joining(charter);
     last = Round.NONE;
   }
 
@@ -60,7 +66,7 @@ final class Tenure {
   }
 
   Set<Address> targets() {
-    return attendance.targets(greeting(), last);
+    return attendance().targets(greeting(), last);
   }
 
   /** Acts on a round. Returns the reason if this node has lost its place for good. */
@@ -69,7 +75,7 @@ final class Tenure {
     round.latest(charters.get()).ifPresent(charters::offer);
     refresh();
     Greeting own = greeting();
-    Optional<String> expulsion = attendance.expulsion(own, round);
+    Optional<String> expulsion = replacement().or(() -> attendance().expulsion(own, round));
     if (expulsion.isPresent()) {
       return expulsion;
     }
@@ -77,19 +83,35 @@ final class Tenure {
     if (system.isFinished()) {
       carryOut(new Joining.Restart("it was removed"));
     } else {
-      system.weigh(new Downing.Evidence(charters.get(), own, round));
-      carryOut(joining.decide(own, attendance.peers(round), System.nanoTime()));
+      system.weigh(new Downing.Evidence(charter, own, round));
+      carryOut(joining.decide(charter, own, peers(), System.nanoTime()));
     }
     return Optional.empty();
+  }
+
+  /** The reason to stop, if a charter has shown that another run has this one's place. */
+  Optional<String> replacement() {
+    return succession.successorOf(options.self()).map(Attendance::takenOverBy);
   }
 
   /** Brings the greeting, the log and the listener up to date. */
   void refresh() {
     boolean up = system.cameUp() && !system.isFinished();
-    roster.update(seats(), attendance.peers(last));
+    charter = charters.get();
+    succession.observe(charter);
+    if (!succession.retired().equals(barred)) {
+      barred = succession.retired();
+      peering.bar(
+          barred.stream()
+              .map(run -> new Peering.RunId(run.id(), run.incarnation()))
+              .collect(toSet()));
+    }
+    roster.update(charter, seats(), peers());
     publisher.accept(greeting());
     if (up) {
-      memberLog.update(roster.members());
+      memberLog
+          .update(roster.members())
+          .forEach(line -> log.atLevel(line.level()).log(line.text()));
     }
     Map<NodeId, Address> current = roster.directory();
     if (!current.equals(directory)) {
@@ -116,7 +138,7 @@ final class Tenure {
       system.stop();
       // If this throws, the stopped system stays, and the next round tries again.
       system = system.successor();
-      joining = new Joining(charters.get());
+      joining = new Joining();
       announced = false;
       listener.bound(system.system());
       refresh();
@@ -127,7 +149,7 @@ final class Tenure {
     Set<Address> known = foreigners;
     foreigners =
         round.answers().entrySet().stream()
-            .filter(answer -> attendance.isForeign(answer.getValue()))
+            .filter(answer -> attendance().isForeign(answer.getValue()))
             .map(Map.Entry::getKey)
             .collect(toSet());
     foreigners.stream()
@@ -139,6 +161,14 @@ final class Tenure {
     return system;
   }
 
+  private Attendance attendance() {
+    return new Attendance(options.self(), charter);
+  }
+
+  private List<Greeting> peers() {
+    return attendance().peers(last).stream().filter(peer -> !barred.contains(peer.node())).toList();
+  }
+
   private List<Seat> seats() {
     return system.isFinished() ? List.of() : system.seats();
   }
@@ -148,7 +178,7 @@ final class Tenure {
         options.self(),
         options.layout(),
         Set.of(),
-        charters.find(),
+        Optional.of(charter),
         roster.members(),
         system.uid(),
         seats());

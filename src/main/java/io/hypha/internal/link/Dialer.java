@@ -13,6 +13,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -27,7 +28,8 @@ final class Dialer implements AutoCloseable {
   private final ChannelGroup channels;
 
   // One look-up at a time for each name bounds the threads, and a slow name delays no other.
-  private final Map<String, CompletableFuture<InetAddress>> lookUps = new ConcurrentHashMap<>();
+  private final Map<String, CompletableFuture<List<InetAddress>>> lookUps =
+      new ConcurrentHashMap<>();
   private final ExecutorService resolver =
       Executors.newCachedThreadPool(new DefaultThreadFactory("hypha-resolver", true));
 
@@ -40,8 +42,9 @@ final class Dialer implements AutoCloseable {
   CompletableFuture<Channel> connect(EventLoop loop, Address clusterAddress, Duration timeout) {
     Address target = clusterAddress.linkAddress();
     return resolve(target.host())
-        .whenCompleteAsync((ip, failure) -> {}, loop) // Back to the loop, with a failure too.
-        .thenCompose(ip -> connect(loop, new InetSocketAddress(ip, target.port()), timeout));
+        .whenCompleteAsync((ips, failure) -> {}, loop) // Back to the loop, with a failure too.
+        .thenCompose(
+            ips -> connect(loop, new InetSocketAddress(ips.get(0), target.port()), timeout));
   }
 
   private CompletableFuture<Channel> connect(
@@ -71,27 +74,27 @@ final class Dialer implements AutoCloseable {
     return result;
   }
 
-  private CompletableFuture<InetAddress> resolve(String host) {
+  /** Never empty. A node binds the first address of its name, so that is the one to dial. */
+  CompletableFuture<List<InetAddress>> resolve(String host) {
     InetAddress literal = NetUtil.createInetAddressFromIpAddressString(host);
     if (literal != null) {
-      return CompletableFuture.completedFuture(literal);
+      return CompletableFuture.completedFuture(List.of(literal));
     }
     try {
-      CompletableFuture<InetAddress> lookUp = lookUps.computeIfAbsent(host, this::lookUp);
-      lookUp.whenComplete((ip, failure) -> lookUps.remove(host, lookUp));
+      CompletableFuture<List<InetAddress>> lookUp = lookUps.computeIfAbsent(host, this::lookUp);
+      lookUp.whenComplete((ips, failure) -> lookUps.remove(host, lookUp));
       return lookUp;
     } catch (RejectedExecutionException closed) {
       return CompletableFuture.failedFuture(closed);
     }
   }
 
-  @SuppressWarnings("AddressSelection") // A node binds the first address of its name, too.
-  private CompletableFuture<InetAddress> lookUp(String host) {
-    CompletableFuture<InetAddress> result = new CompletableFuture<>();
+  private CompletableFuture<List<InetAddress>> lookUp(String host) {
+    CompletableFuture<List<InetAddress>> result = new CompletableFuture<>();
     resolver.execute(
         () -> {
           try {
-            result.complete(InetAddress.getByName(host));
+            result.complete(List.of(InetAddress.getAllByName(host)));
           } catch (UnknownHostException e) {
             result.completeExceptionally(e);
           }

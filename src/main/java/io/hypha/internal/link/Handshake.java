@@ -20,7 +20,7 @@ sealed interface Handshake {
   int HEADER_BYTES = 11;
 
   /** The most that an unknown caller can make this node hold. */
-  int MAX_REQUEST_BYTES = 512;
+  int MAX_REQUEST_BYTES = 1024;
 
   int MAX_GREETING_BYTES = 8 << 20;
 
@@ -73,6 +73,8 @@ sealed interface Handshake {
       body.writeLong(from.clusterId());
       Wire.writeString(body, from.id().name());
       body.writeLong(from.incarnation()).writeInt(from.loops());
+      Wire.writeString(body, from.address().host());
+      body.writeShort(from.address().port());
       Wire.writeString(body, hello.to().name());
       body.writeShort(hello.lane());
     } else if (this instanceof Welcome welcome) {
@@ -119,7 +121,12 @@ sealed interface Handshake {
     return switch (kind) {
       case 'H' ->
           new Hello(
-              new Identity(body.readLong(), readId(body), body.readLong(), body.readInt()),
+              new Identity(
+                  body.readLong(),
+                  readId(body),
+                  body.readLong(),
+                  body.readInt(),
+                  readAddress(body)),
               readId(body),
               body.readUnsignedShort());
       case 'W' -> new Welcome(body.readLong(), body.readInt());
@@ -128,6 +135,16 @@ sealed interface Handshake {
       case '?' -> new GreetingRequest();
       default -> throw new ProtocolException("its handshake is of the unknown kind " + kind);
     };
+  }
+
+  private static Address readAddress(ByteBuf body) throws ProtocolException {
+    String host = Wire.readString(body);
+    int port = body.readUnsignedShort();
+    // It may end up in a log.
+    if (!host.matches("[\\w.:%-]+")) {
+      throw new ProtocolException("its address is malformed");
+    }
+    return new Address(host, port);
   }
 
   private static NodeId readId(ByteBuf body) {

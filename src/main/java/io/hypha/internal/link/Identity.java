@@ -2,8 +2,12 @@ package io.hypha.internal.link;
 
 import io.hypha.internal.ring.NodeId;
 
-/** What a node says of itself when it opens a link. */
-record Identity(long clusterId, NodeId id, long incarnation, int loops) {
+/**
+ * What a node says of itself when it opens a link.
+ *
+ * @param address its advertised cluster address
+ */
+record Identity(long clusterId, NodeId id, long incarnation, int loops, Address address) {
   Identity {
     checkLoops(loops);
   }

@@ -10,15 +10,18 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
 import io.netty.channel.group.ChannelGroup;
 import io.netty.channel.group.DefaultChannelGroup;
+import io.netty.util.NetUtil;
 import io.netty.util.concurrent.Future;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ProtocolException;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.RejectedExecutionException;
@@ -37,7 +40,7 @@ import java.util.stream.IntStream;
  * goes down as soon as its connection closes, or after the timeout if the peer falls silent.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Outcomes are passed on to the returned stages.
-public final class Links<M> implements Greetings, AutoCloseable {
+public final class Links<M> implements Peering, AutoCloseable {
   private static final Duration GREETING_TIMEOUT = Duration.ofSeconds(2);
   private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(5);
 
@@ -101,9 +104,13 @@ public final class Links<M> implements Greetings, AutoCloseable {
     channels.add(bound.channel());
   }
 
-  /** Starts to accept and to dial links. Until this is called, once, only greetings are served. */
-  public void join(long clusterId, NodeId self, long incarnation) {
-    Identity identity = new Identity(clusterId, self, incarnation, loops.count());
+  /**
+   * Starts to accept and to dial links. Until this is called, once, only greetings are served.
+   *
+   * @param advertised the cluster address at which peers reach this node
+   */
+  public void join(long clusterId, NodeId self, long incarnation, Address advertised) {
+    Identity identity = new Identity(clusterId, self, incarnation, loops.count(), advertised);
     reception.open(identity);
     onEachLoop(switchboard -> switchboard.start(identity));
   }
@@ -131,20 +138,60 @@ public final class Links<M> implements Greetings, AutoCloseable {
   }
 
   @Override
-  public CompletionStage<byte[]> fetch(Address clusterAddress) {
-    EventLoop loop = loops.group().next();
-    return onLoop(loop, () -> fetch(loop, clusterAddress));
+  public void bar(Set<RunId> runs) {
+    Set<RunId> barred = Set.copyOf(runs);
+    onEachLoop(switchboard -> switchboard.bar(barred));
   }
 
-  private CompletableFuture<byte[]> fetch(EventLoop loop, Address clusterAddress) {
-    CompletableFuture<byte[]> greeting =
-        dialer.connect(loop, clusterAddress, GREETING_TIMEOUT).thenCompose(Links::askForGreeting);
-    Runnable giveUp =
-        () ->
-            greeting.completeExceptionally(
-                new SocketTimeoutException(clusterAddress.linkAddress() + " did not answer"));
-    Future<?> deadline = loop.schedule(giveUp, GREETING_TIMEOUT.toNanos(), TimeUnit.NANOSECONDS);
-    return greeting.whenComplete((bytes, failure) -> deadline.cancel(false));
+  @Override
+  public Set<Address> callers(NodeId wanted) {
+    return reception.callers(wanted);
+  }
+
+  @Override
+  public CompletionStage<List<Address>> resolve(Address name) {
+    if (NetUtil.isValidIpV4Address(name.host()) || NetUtil.isValidIpV6Address(name.host())) {
+      return CompletableFuture.completedFuture(List.of(name));
+    }
+    return inTime(
+        "the name server",
+        loop -> dialer.resolve(name.host()).thenApply(ips -> ofOneFamily(ips, name.port())));
+  }
+
+  /** A name such as localhost has an address in each family, and a node binds only the first. */
+  static List<Address> ofOneFamily(List<InetAddress> ips, int port) {
+    return ips.stream()
+        .filter(ips.get(0).getClass()::isInstance)
+        .map(ip -> new Address(ip.getHostAddress(), port))
+        .toList();
+  }
+
+  @Override
+  public CompletionStage<byte[]> fetch(Address clusterAddress) {
+    return inTime(
+        clusterAddress.linkAddress().toString(),
+        loop ->
+            dialer
+                .connect(loop, clusterAddress, GREETING_TIMEOUT)
+                .thenCompose(Links::askForGreeting));
+  }
+
+  /** Puts a question on some loop, and fails it if the one that is asked takes too long. */
+  private <T> CompletableFuture<T> inTime(
+      String asked, Function<EventLoop, CompletableFuture<T>> question) {
+    EventLoop loop = loops.group().next();
+    return onLoop(
+        loop,
+        () -> {
+          CompletableFuture<T> answer = question.apply(loop);
+          Runnable giveUp =
+              () ->
+                  answer.completeExceptionally(
+                      new SocketTimeoutException(asked + " did not answer"));
+          Future<?> deadline =
+              loop.schedule(giveUp, GREETING_TIMEOUT.toNanos(), TimeUnit.NANOSECONDS);
+          return answer.whenComplete((value, failure) -> deadline.cancel(false));
+        });
   }
 
   private static CompletableFuture<byte[]> askForGreeting(Channel channel) {

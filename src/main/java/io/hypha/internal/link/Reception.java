@@ -4,6 +4,7 @@ import io.hypha.internal.link.Handshake.Greeting;
 import io.hypha.internal.link.Handshake.GreetingRequest;
 import io.hypha.internal.link.Handshake.Hello;
 import io.hypha.internal.link.Handshake.Reason;
+import io.hypha.internal.ring.NodeId;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelInitializer;
@@ -12,6 +13,7 @@ import io.netty.util.concurrent.Future;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +30,7 @@ final class Reception<M> extends ChannelInitializer<Channel> {
   private final Supplier<byte[]> greeting;
   private final Duration timeout;
   private final Warnings warnings;
+  private final Callers callers = new Callers();
   private volatile @Nullable Identity self;
 
   Reception(
@@ -47,6 +50,10 @@ final class Reception<M> extends ChannelInitializer<Channel> {
       throw new IllegalStateException("this node has already joined a cluster");
     }
     self = identity;
+  }
+
+  Set<Address> callers(NodeId wanted) {
+    return callers.of(wanted, System.nanoTime());
   }
 
   @Override
@@ -89,12 +96,16 @@ final class Reception<M> extends ChannelInitializer<Channel> {
     Identity identity = self;
     Identity peer = hello.from();
     if (identity == null) {
+      callers.note(peer.address(), hello.to(), System.nanoTime());
       Switchboard.refuse(channel, Reason.NOT_SERVING);
     } else if (peer.clusterId() != identity.clusterId()) {
       refuse(
           channel,
           Reason.OTHER_CLUSTER,
-          peer.id() + " belongs to another cluster; check the seeds and ports of both");
+          hello.to().equals(identity.id())
+              ? "%s belongs to another cluster, which counts on this node; to return there, restart this node with the seed %s"
+                  .formatted(peer.id(), peer.address())
+              : peer.id() + " belongs to another cluster; check the seeds and ports of both");
     } else if (!hello.to().equals(identity.id()) || peer.id().equals(identity.id())) {
       refuse(
           channel,

@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ThreadLocalRandom;
@@ -60,6 +61,7 @@ final class Switchboard<M> {
   private final Map<NodeId, Integer> laneCounts = new HashMap<>();
 
   private Map<NodeId, Address> directory = Map.of();
+  private Set<Peering.RunId> barred = Set.of();
 
   /** Null before the node has joined, and again once it is leaving. */
   private @Nullable Identity self;
@@ -89,6 +91,15 @@ final class Switchboard<M> {
   void connectTo(Map<NodeId, Address> clusterAddresses) {
     directory = clusterAddresses;
     dialMissing();
+  }
+
+  void bar(Set<Peering.RunId> runs) {
+    barred = runs;
+    for (SocketLink<M> link : links()) {
+      if (isBarred(link.lane())) {
+        link.close(Level.INFO, "a later run has taken the peer's place");
+      }
+    }
   }
 
   /** Takes a connection whose hello names this cluster, this node and a lane of this loop. */
@@ -264,14 +275,20 @@ final class Switchboard<M> {
   }
 
   /**
-   * Whether a later run of the peer is linked. The earlier one must not speak in its name again. If
-   * it only looks earlier, because its clock was set back, it gets in once those links are down.
+   * Whether the run is barred, or a later one is linked. It must not speak in the peer's name
+   * again. If it only looks earlier, because its clock was set back, it gets in once those links
+   * are down.
    */
   private boolean isOusted(Lane lane) {
-    return links().stream()
-        .map(SocketLink::lane)
-        .anyMatch(
-            held -> held.peer().equals(lane.peer()) && held.incarnation() > lane.incarnation());
+    return isBarred(lane)
+        || links().stream()
+            .map(SocketLink::lane)
+            .anyMatch(
+                held -> held.peer().equals(lane.peer()) && held.incarnation() > lane.incarnation());
+  }
+
+  private boolean isBarred(Lane lane) {
+    return barred.contains(new Peering.RunId(lane.peer(), lane.incarnation()));
   }
 
   /** The peer may have come back with other lanes, so none of its old links may stay. */

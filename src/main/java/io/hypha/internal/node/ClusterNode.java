@@ -102,6 +102,8 @@ public final class ClusterNode implements Node {
                 self,
                 settings.host(),
                 settings.seeds(),
+                settings.founders(),
+                settings.clusterPort() != 0,
                 settings.layout(),
                 DataPlane.actorConfig().withFallback(ControlPlane.actorConfig()),
                 plane.actorSetup()),
@@ -275,16 +277,8 @@ public final class ClusterNode implements Node {
   private final class Joining implements Membership.Listener {
     @Override
     public void chartered(Charter charter) {
-      int ranges = charter.ring().rangeCount();
-      if (ranges != plane.rangeCount()) {
-        failed(
-            new IllegalStateException(
-                "the cluster was founded with %d ranges and this node is set to %d; set ranges to %d"
-                    .formatted(ranges, plane.rangeCount(), ranges)));
-        return;
-      }
       duties.begin(charter, this::failed);
-      links.join(charter.clusterId(), self.id(), self.incarnation());
+      links.join(charter.clusterId(), self.id(), self.incarnation(), self.address());
     }
 
     @Override

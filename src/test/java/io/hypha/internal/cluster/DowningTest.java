@@ -3,9 +3,14 @@ package io.hypha.internal.cluster;
 import static io.hypha.internal.cluster.Runs.A;
 import static io.hypha.internal.cluster.Runs.B;
 import static io.hypha.internal.cluster.Runs.C;
+import static io.hypha.internal.cluster.Runs.CHARTER;
+import static io.hypha.internal.cluster.Runs.D;
+import static io.hypha.internal.cluster.Runs.E;
 import static io.hypha.internal.cluster.Runs.alive;
 import static io.hypha.internal.cluster.Runs.charter;
+import static io.hypha.internal.cluster.Runs.departed;
 import static io.hypha.internal.cluster.Runs.greeting;
+import static io.hypha.internal.cluster.Runs.hostedBy;
 import static io.hypha.internal.cluster.Runs.moved;
 import static io.hypha.internal.cluster.Runs.restarted;
 import static io.hypha.internal.cluster.Runs.round;
@@ -53,7 +58,7 @@ class DowningTest {
   }
 
   @Test
-  void returningFounderProvesItsOldRunGoneAndRestoresTheMajority() {
+  void returningHostProvesItsOldRunGoneAndRestoresTheMajority() {
     Greeting own = greeting(A, alive(A), suspect(B), suspect(C));
 
     assertThat(at(0, own)).isEmpty();
@@ -62,7 +67,7 @@ class DowningTest {
   }
 
   @Test
-  void ofTwoFoundersOnlyTheFirstRemovesTheOther() {
+  void ofTwoHostsOnlyTheFirstRemovesTheOther() {
     Charter pair = charter(7, A, B);
 
     assertThat(afterAMinute(greeting(pair, A, alive(A), suspect(B)))).containsExactly(suspect(B));
@@ -70,12 +75,32 @@ class DowningTest {
   }
 
   @Test
-  void laterFounderGivesTheFirstItsTurn() {
+  void laterHostGivesTheFirstItsTurn() {
     Greeting own = greeting(B, suspect(A), alive(B), alive(C));
 
     assertThat(at(0, own, greeting(C))).isEmpty();
     assertThat(at(21, own, greeting(C))).isEmpty();
     assertThat(at(22, own, greeting(C))).containsExactly(suspect(A));
+  }
+
+  @Test
+  void loneFounderIsAMinorityOnceTheClusterHasGrown() {
+    Charter grown = hostedBy(charter(7, A), A, B, C, D, E);
+    Greeting founder = greeting(grown, A, alive(A), suspect(B), suspect(C), suspect(D), suspect(E));
+    Greeting own = greeting(grown, B, suspect(A), alive(B), alive(C), alive(D), suspect(E));
+
+    assertThat(afterAMinute(founder)).isEmpty();
+    assertThat(at(61, own, greeting(C), greeting(D))).isEmpty();
+    assertThat(at(120, own, greeting(C), greeting(D))).containsExactly(suspect(A), suspect(E));
+  }
+
+  @Test
+  void hostsThatWereGivenUpAreRemovedAtOnceAndNoLongerCounted() {
+    Charter recovered = departed(CHARTER, Departure.Kind.REMOVED, A, B);
+    Greeting own = greeting(recovered, C, suspect(A), suspect(B), alive(C), suspect(D));
+
+    assertThat(at(0, own)).containsExactly(suspect(A), suspect(B));
+    assertThat(at(20, own)).contains(suspect(D));
   }
 
   private List<Seat> afterAMinute(Greeting own) {

@@ -1,9 +1,11 @@
 package io.hypha.internal.cluster;
 
 import static java.util.stream.Collectors.toMap;
+import static java.util.stream.Collectors.toSet;
 
 import com.typesafe.config.ConfigFactory;
 import io.hypha.internal.link.Address;
+import io.hypha.internal.link.Peering;
 import io.hypha.internal.ring.NodeId;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -13,6 +15,8 @@ import java.net.ServerSocket;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentHashMap;
@@ -35,7 +39,7 @@ final class LoopbackCluster implements AutoCloseable {
   private final List<Run> runs = new ArrayList<>();
 
   /** One run of a node, and all that its listener heard. */
-  final class Run implements Membership.Listener {
+  final class Run implements Membership.Listener, Peering {
     final NodeInfo info;
     final Membership membership;
     final CurrentCharter current = new CurrentCharter();
@@ -44,6 +48,7 @@ final class LoopbackCluster implements AutoCloseable {
     final List<ActorSystem<?>> systems = new CopyOnWriteArrayList<>();
     volatile Map<NodeId, Address> directory = Map.of();
     volatile List<Member> members = List.of();
+    volatile Set<Peering.RunId> barred = Set.of();
     volatile RuntimeException failure;
     private volatile boolean isolated;
     private volatile boolean dead;
@@ -56,6 +61,8 @@ final class LoopbackCluster implements AutoCloseable {
                   info,
                   "127.0.0.1",
                   seeds,
+                  OptionalInt.empty(),
+                  /* fixedPort= */ true,
                   Runs.LAYOUT,
                   ConfigFactory.parseString(CONFIG),
                   ActorSystemSetup.empty()),
@@ -120,7 +127,26 @@ final class LoopbackCluster implements AutoCloseable {
       listening.remove(info.address().port(), this);
     }
 
-    private CompletionStage<byte[]> fetch(Address address) {
+    @Override
+    public CompletionStage<List<Address>> resolve(Address name) {
+      return CompletableFuture.completedFuture(List.of(name));
+    }
+
+    @Override
+    public Set<Address> callers(NodeId wanted) {
+      return listening.values().stream()
+          .filter(peer -> !peer.isolated && info.address().equals(peer.directory.get(wanted)))
+          .map(peer -> peer.info.address())
+          .collect(toSet());
+    }
+
+    @Override
+    public void bar(Set<Peering.RunId> retired) {
+      barred = retired;
+    }
+
+    @Override
+    public CompletionStage<byte[]> fetch(Address address) {
       Run peer = listening.get(address.port());
       return peer == null || peer.isolated || isolated
           ? CompletableFuture.failedFuture(new ConnectException("Connection refused"))
@@ -154,7 +180,7 @@ final class LoopbackCluster implements AutoCloseable {
     Run run = new Run(new NodeInfo(new NodeId(id), runs.size() + 1, address, "z 1", 1.5), seeds);
     runs.add(run);
     listening.put(address.port(), run);
-    run.membership.start(run::fetch);
+    run.membership.start(run);
     return run;
   }
 

@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.hypha.internal.cluster.LoopbackCluster.Run;
 import io.hypha.internal.link.Address;
+import io.hypha.internal.link.Peering.RunId;
 import io.hypha.internal.ring.NodeId;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -158,6 +159,29 @@ class MembershipTest {
       assertThatThrownBy(() -> cluster.start("a", address, List.of()))
           .hasMessageContaining("cannot bind the cluster port " + address);
     }
+  }
+
+  @Test
+  void firstNodeReturnsWithoutSeedsAndStopsOnceACharterReplacesIt() {
+    Run first = cluster.start("a", seeds.get(0), List.of());
+    Run b = cluster.start("b", seeds.get(1), List.of(seeds.get(0)));
+    awaitAlive(first, b);
+    first.stop();
+
+    Run again = cluster.start("a", seeds.get(0), List.of());
+    awaitAlive(again, b);
+    assertThat(again.charters).isEqualTo(b.charters);
+
+    Charter naming = b.current.get().amend().runs(List.of(again.info)).build();
+    b.current.offer(naming);
+    again.current.offer(naming);
+    eventually(() -> assertThat(b.barred).containsOnly(new RunId(first.info.id(), 1)));
+    eventually(() -> assertThat(again.barred).isEqualTo(b.barred));
+    assertThat(again.failure).isNull();
+
+    NodeInfo successor = new NodeInfo(first.info.id(), 99, seeds.get(2), "", 1);
+    again.current.offer(naming.amend().runs(List.of(successor)).build());
+    eventually(() -> assertThat(again.failure).hasMessageContaining("took over the id a"));
   }
 
   private static void awaitAlive(Run... runs) {

@@ -18,6 +18,8 @@ final class Runs {
   static final NodeInfo A = run("a", 1);
   static final NodeInfo B = run("b", 2);
   static final NodeInfo C = run("c", 3);
+  static final NodeInfo D = run("d", 4);
+  static final NodeInfo E = run("e", 5);
   static final Charter CHARTER = charter(7, A, B, C);
 
   private Runs() {}
@@ -38,6 +40,18 @@ final class Runs {
     return Charter.found(id, LAYOUT, List.of(founders));
   }
 
+  /** The next revision, in which these runs hold the ranges. */
+  static Charter hostedBy(Charter charter, NodeInfo... hosts) {
+    return charter.amend().chart(charter(0, hosts).chart()).runs(List.of(hosts)).build();
+  }
+
+  static Charter departed(Charter charter, Departure.Kind kind, NodeInfo... nodes) {
+    return charter
+        .amend()
+        .departures(Stream.of(nodes).map(node -> new Departure(node, kind)).toList())
+        .build();
+  }
+
   /** A run's seat has the number of its incarnation. */
   static Seat alive(NodeInfo node) {
     return new Seat(node.incarnation(), node, Member.State.ALIVE);
@@ -52,8 +66,8 @@ final class Runs {
   }
 
   static Greeting greeting(Charter charter, NodeInfo node, Seat... seats) {
-    Roster roster = new Roster(node, charter);
-    roster.update(List.of(seats), List.of());
+    Roster roster = new Roster(node);
+    roster.update(charter, List.of(seats), List.of());
     return new Greeting(
         node,
         LAYOUT,

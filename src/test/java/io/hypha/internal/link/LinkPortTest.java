@@ -39,9 +39,9 @@ class LinkPortTest {
   @ParameterizedTest(name = "{0}")
   @CsvSource({
     "an HTTP request,          false, 474554202f20485454502f312e310d0a0d0a",
-    "a huge handshake,         false, 485950480001487fffffff",
-    "a truncated hello,        false, 4859504800014800000001ff",
-    "an unknown handshake,     false, 4859504800017a00000000",
+    "a huge handshake,         false, 485950480002487fffffff",
+    "a truncated hello,        false, 4859504800024800000001ff",
+    "an unknown handshake,     false, 4859504800027a00000000",
     "a frame beyond the limit, true,  7fffffff",
     "an unknown signal,        true,  ffffff00",
     "a truncated message,      true,  00000003000001ffffffffffffffffffffffff",
@@ -107,7 +107,7 @@ class LinkPortTest {
     TestPeer node = peers.bound("a", TestPeer.freeAddress(), 2, Peers.PATIENT);
     assertRefused(node, hello(CLUSTER, node.id, 0), Reason.NOT_SERVING);
 
-    node.links.join(CLUSTER, node.id, 1);
+    node.links.join(CLUSTER, node.id, 1, node.address);
     assertRefused(node, hello(CLUSTER + 1, node.id, 0), Reason.OTHER_CLUSTER);
     assertRefused(node, hello(CLUSTER, new NodeId("z"), 0), Reason.OTHER_NODE);
     assertRefused(node, hello(CLUSTER, node.id, 2), Reason.NO_SUCH_LANE);
@@ -181,7 +181,7 @@ class LinkPortTest {
   }
 
   private static Hello hello(long cluster, NodeId to, int lane) {
-    return new Hello(new Identity(cluster, RAW, 1, 1), to, lane);
+    return new Hello(new Identity(cluster, RAW, 1, 1, new Address(TestPeer.HOST, 1)), to, lane);
   }
 
   private static RawPeer linked(TestPeer node) throws IOException {

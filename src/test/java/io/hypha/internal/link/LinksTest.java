@@ -8,14 +8,17 @@ import static org.awaitility.Awaitility.await;
 
 import io.hypha.internal.link.TestPeer.Note;
 import io.hypha.internal.ring.RangeId;
+import io.netty.util.NetUtil;
 import java.net.ConnectException;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -66,7 +69,7 @@ class LinksTest {
     b.close();
     a.awaitLinks(0);
     TestPeer reborn = peers.bound("b", b.address, 2, Peers.PATIENT);
-    reborn.links.join(TestPeer.CLUSTER, reborn.id, 2);
+    reborn.links.join(TestPeer.CLUSTER, reborn.id, 2, reborn.address);
 
     a.awaitLinks(2);
     reborn.awaitLinks(2);
@@ -81,7 +84,7 @@ class LinksTest {
     old.dial();
 
     TestPeer reborn = peers.bound("b", TestPeer.freeAddress(), 1, Peers.PATIENT);
-    reborn.links.join(TestPeer.CLUSTER, reborn.id, 2);
+    reborn.links.join(TestPeer.CLUSTER, reborn.id, 2, reborn.address);
     reborn.dial(a);
 
     eventually(() -> a.events.size() == 5);
@@ -92,7 +95,7 @@ class LinksTest {
   void earlierIncarnationIsKeptOutWhileALaterOneIsLinked() {
     TestPeer a = peers.joined("a", 1);
     TestPeer later = peers.bound("b", TestPeer.freeAddress(), 1, Peers.PATIENT);
-    later.links.join(TestPeer.CLUSTER, later.id, 2);
+    later.links.join(TestPeer.CLUSTER, later.id, 2, later.address);
     later.dial(a);
     a.awaitLinks(1);
 
@@ -223,7 +226,7 @@ class LinksTest {
     TestPeer b = peers.bound("b", TestPeer.freeAddress(), 2, Peers.PATIENT);
 
     assertThat(a.links.fetch(b.address)).succeedsWithin(WAIT).isEqualTo("b".getBytes(UTF_8));
-    b.links.join(TestPeer.CLUSTER, b.id, 1);
+    b.links.join(TestPeer.CLUSTER, b.id, 1, b.address);
     assertThat(a.links.fetch(new Address("localhost", b.address.port())))
         .succeedsWithin(WAIT)
         .isEqualTo("b".getBytes(UTF_8));
@@ -251,6 +254,42 @@ class LinksTest {
                 .map(n -> Ports.freeClusterPort(TestPeer.HOST))
                 .flatMap(port -> IntStream.of(port, port + Address.LINK_PORT_OFFSET)))
         .doesNotHaveDuplicates();
+  }
+
+  @Test
+  void barredRunLosesItsLinksAndAnyOtherRunGetsIn() {
+    TestPeer a = peers.joined("a", 1);
+    TestPeer barred = peers.joined("b", 1);
+    Peers.link(a, barred);
+
+    a.links.bar(Set.of(new Peering.RunId(barred.id, 1)));
+    await().during(Duration.ofMillis(500)).until(() -> a.events.equals(List.of("up b", "down b")));
+
+    TestPeer setBack = peers.bound("b", TestPeer.freeAddress(), 1, Peers.PATIENT);
+    setBack.links.join(TestPeer.CLUSTER, setBack.id, 0, setBack.address);
+    Peers.link(a, setBack);
+  }
+
+  @Test
+  void nodeWithoutAClusterLearnsWhoIsDiallingIt() {
+    TestPeer a = peers.joined("a", 1);
+    TestPeer restarted = peers.bound("b", TestPeer.freeAddress(), 1, Peers.PATIENT);
+
+    a.dial(restarted);
+
+    eventually(() -> restarted.links.callers(restarted.id).equals(Set.of(a.address)));
+    assertThat(restarted.links.callers(a.id)).isEmpty();
+  }
+
+  @Test
+  void nameStandsForAllItsAddressesOfTheFirstFamily() {
+    var ips =
+        Stream.of("127.0.0.2", "::1", "127.0.0.3")
+            .map(NetUtil::createInetAddressFromIpAddressString)
+            .toList();
+
+    assertThat(Links.ofOneFamily(ips, 7))
+        .containsExactly(new Address("127.0.0.2", 7), new Address("127.0.0.3", 7));
   }
 
   private static List<Integer> upTo(int count) {

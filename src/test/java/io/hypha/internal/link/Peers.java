@@ -23,7 +23,7 @@ final class Peers implements AfterEachCallback {
 
   TestPeer joined(String name, int loops, Duration timeout) {
     TestPeer peer = bound(name, TestPeer.freeAddress(), loops, timeout);
-    peer.links.join(TestPeer.CLUSTER, peer.id, 1);
+    peer.links.join(TestPeer.CLUSTER, peer.id, 1, peer.address);
     return peer;
   }
 
