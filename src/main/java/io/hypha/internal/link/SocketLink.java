@@ -265,7 +265,9 @@ final class SocketLink<M> extends ChannelInboundHandlerAdapter
     boolean wasUp = state == State.UP;
     state = State.DOWN;
     if (wasUp) {
-      log.atLevel(level).log("The {} is down: {}", lane, reason);
+      // A peer that ends takes all its lanes with it, and one line will do for that.
+      boolean repeats = level == Level.INFO && lane.index() > 0;
+      log.atLevel(repeats ? Level.DEBUG : level).log("The {} is down: {}", lane, reason);
       try {
         listener.down(this);
       } catch (RuntimeException e) {
