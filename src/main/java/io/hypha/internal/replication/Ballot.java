@@ -8,12 +8,19 @@ package io.hypha.internal.replication;
  *
  * @param epoch that of the range's seats, which say what its quorum is
  * @param rank names the node, by its place among those seats' voters
+ * @param nonce random. Voters that all lost their memory may choose a counter again, and a newcomer
+ *     that still has the records of its first use must not take them for the new owner's.
  */
-record Ballot(long epoch, long counter, int rank) {
-  static final Ballot NONE = new Ballot(0, 0, 0);
+record Ballot(long epoch, long counter, int rank, int nonce) {
+  static final Ballot NONE = new Ballot(0, 0, 0, 0);
 
   boolean isBelow(Ballot other) {
     return epoch != other.epoch ? epoch < other.epoch : counter < other.counter;
+  }
+
+  /** Whether the other is a different claim, which is neither above nor below this one. */
+  boolean ties(Ballot other) {
+    return epoch == other.epoch && counter == other.counter && !equals(other);
   }
 
   @Override

@@ -25,11 +25,14 @@ final class Fields {
   private Fields() {}
 
   static ByteBuf writeBallot(ByteBuf out, Ballot ballot) {
-    return out.writeLong(ballot.epoch()).writeLong(ballot.counter()).writeShort(ballot.rank());
+    return out.writeLong(ballot.epoch())
+        .writeLong(ballot.counter())
+        .writeByte(ballot.rank())
+        .writeInt(ballot.nonce());
   }
 
   static Ballot ballot(ByteBuf in) {
-    return new Ballot(in.readLong(), in.readLong(), in.readShort());
+    return new Ballot(in.readLong(), in.readLong(), in.readByte(), in.readInt());
   }
 
   static ByteBuf writePosition(ByteBuf out, Position position) {

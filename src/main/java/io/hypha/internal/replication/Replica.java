@@ -199,7 +199,8 @@ final class Replica {
 
   private void stand() {
     highestCounter = Math.max(highestCounter, voter.promised().counter()) + 1;
-    Ballot ballot = new Ballot(peers.epoch(), highestCounter, peers.self().rank());
+    Ballot ballot =
+        new Ballot(peers.epoch(), highestCounter, peers.self().rank(), site.random.nextInt());
     long now = site.now();
     candidacy = new Candidacy(ballot, peers, voter, copy, now + site.limits.heartbeatMillis() * 2);
     settle(candidacy, candidacy.canvass(now));
@@ -251,7 +252,8 @@ final class Replica {
     if (!voter.recognizes(ballot)) {
       return false;
     }
-    if (!voter.honour(ballot)) {
+    // Positions under tied ballots have no order, so the owner must take a higher one.
+    if (ballot.ties(copy.position().ballot()) || !voter.honour(ballot)) {
       from.send(new ToReplica.Refusal(ballot, voter.promised()));
       return false;
     }
@@ -265,10 +267,7 @@ final class Replica {
   private void onPrepare(Peer from, Ballot ballot) {
     // Of two rivals with one counter the lower rank goes on, or each would yield to the other.
     boolean outranked =
-        candidacy != null
-            && !candidacy.ballot().isBelow(ballot)
-            && !ballot.isBelow(candidacy.ballot())
-            && peers.self().rank() < ballot.rank();
+        candidacy != null && candidacy.ballot().ties(ballot) && peers.self().rank() < ballot.rank();
     if (ballot.epoch() != peers.epoch() || owner != null || follower != null || outranked) {
       return;
     }

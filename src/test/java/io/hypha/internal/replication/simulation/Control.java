@@ -71,7 +71,7 @@ final class Control {
   }
 
   private void turn() {
-    if (world.chance(0.05) || !cluster.nodes().get(leader).isRunning()) {
+    if ((!calm && world.chance(0.03)) || !cluster.nodes().get(leader).isRunning()) {
       mindOf(cluster.nodes().get(leader)).rebalancer().standDown();
       leader = world.random.nextInt(scenario.nodes());
     }
@@ -117,7 +117,7 @@ final class Control {
     }
   }
 
-  private void commit(NodeRun leading, Charter next) {
+  void commit(NodeRun leading, Charter next) {
     rings += next.chart().ringEpoch() == committed.chart().ringEpoch() ? 0 : 1;
     committed = next;
     world.trace(() -> leading + " commits " + next.chart() + " " + next.lastRebalance());

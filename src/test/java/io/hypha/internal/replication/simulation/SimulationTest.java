@@ -2,12 +2,12 @@ package io.hypha.internal.replication.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -24,15 +24,10 @@ class SimulationTest {
       System.out.println(Simulation.run(REPLAYED, true));
       return;
     }
-    Map<Long, Throwable> failures = new TreeMap<>();
-    List<Simulation.Tally> tallies = new ArrayList<>();
-    for (long seed = 0; seed < SEEDS; seed++) {
-      try {
-        tallies.add(Simulation.run(seed, false));
-      } catch (AssertionError | RuntimeException failure) {
-        failures.put(seed, failure);
-      }
-    }
+    Map<Long, Throwable> failures = new ConcurrentHashMap<>();
+    List<Simulation.Tally> tallies =
+        LongStream.range(0, SEEDS).parallel().boxed().flatMap(seed -> run(seed, failures)).toList();
+
     if (!failures.isEmpty()) {
       long first = Collections.min(failures.keySet());
       throw new AssertionError(
@@ -73,6 +68,15 @@ class SimulationTest {
   void seedReplaysTheSameRun() {
     for (long seed = 0; seed < 20; seed++) {
       assertThat(Simulation.run(seed, false)).isEqualTo(Simulation.run(seed, false));
+    }
+  }
+
+  private static Stream<Simulation.Tally> run(long seed, Map<Long, Throwable> failures) {
+    try {
+      return Stream.of(Simulation.run(seed, false));
+    } catch (AssertionError | RuntimeException failure) {
+      failures.put(seed, failure);
+      return Stream.empty();
     }
   }
 
