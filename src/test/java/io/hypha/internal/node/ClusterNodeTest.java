@@ -5,11 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import io.hypha.internal.cluster.Rebalance;
 import io.hypha.internal.command.Condition;
 import io.hypha.internal.command.Keyspace;
 import io.hypha.internal.command.Lifetime;
 import io.hypha.internal.link.Address;
 import io.hypha.internal.link.Ports;
+import io.hypha.internal.rebalance.Health;
 import io.hypha.internal.replication.Level;
 import io.hypha.internal.ring.NodeId;
 import java.io.IOException;
@@ -19,6 +21,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
@@ -80,6 +83,38 @@ class ClusterNodeTest {
   }
 
   @Test
+  void clusterGrowsFromOneNodeAndLosesItsFounderWithNoFailedRequest() {
+    Node first = start(joining(0).set("buckets.default.min-replicas", "2"));
+    first.ready().toCompletableFuture().join();
+    assertThatThrownBy(() -> bucket(first).increment(counter(0), 1).join())
+        .hasMessageContaining("min-replicas is 2; nothing was written");
+    String seed = first.self().address().toString();
+    Node second = start(joining(1).set("seeds", seed));
+    second.ready().toCompletableFuture().join();
+    for (int i = 0; i < KEYS; i++) {
+      bucket(second).put(key(i), key(-i), Lifetime.FOREVER, Condition.ALWAYS).join();
+    }
+
+    Node third = start(joining(2).set("seeds", seed));
+    long increments = countUntil(second, () -> third.stats().rangesOwned() > 0);
+    awaitHomeOwners(List.of(first, second, third));
+    third.operator().leave(first.self().id()).toCompletableFuture().join();
+    increments += countUntil(second, first.dismissed().toCompletableFuture()::isDone);
+
+    assertThat(first.stats().keys()).isZero();
+    first.close();
+    assertThat(bucket(third).increment(counter(0), 0).join()).isEqualTo(increments);
+    Health health = third.operator().health().toCompletableFuture().join();
+    assertThat(health.status()).isEqualTo(Health.Status.HEALTHY);
+    assertThat(health.nodes()).extracting(Health.Share::keys).containsExactly(KEYS + 1L, KEYS + 1L);
+    assertThat(second.operator().status().toCompletableFuture().join().orElseThrow().rebalance())
+        .extracting(Rebalance::state, Rebalance::leaving)
+        .containsExactly(Rebalance.State.COMPLETE, List.of(first.self().id()));
+    assertThatThrownBy(() -> second.operator().cancel().toCompletableFuture().join())
+        .hasMessageEndingWith("no rebalance is running");
+  }
+
+  @Test
   void expiredKeysAreFreedWithoutARead() {
     Node node = start(new SettingsLoader().set("cluster-port", "0"));
     for (int i = 0; i < KEYS; i++) {
@@ -129,12 +164,13 @@ class ClusterNodeTest {
   /** Every range is back with its first replica, and run there by a Sharding entity. */
   private static void awaitHomeOwners(List<Node> nodes) {
     for (Node node : nodes) {
-      List<List<NodeId>> replicas = node.ring().orElseThrow().replicas();
-      long own = replicas.stream().filter(each -> each.get(0).equals(node.self().id())).count();
       await()
           .atMost(PATIENCE)
           .untilAsserted(
               () -> {
+                List<List<NodeId>> replicas = node.ring().orElseThrow().replicas();
+                long own =
+                    replicas.stream().filter(each -> each.get(0).equals(node.self().id())).count();
                 assertThat(node.stats().rangesOwned()).isEqualTo(own);
                 assertThat(node.stats().bucketActors()).isEqualTo(own);
                 assertThat(node.stats().rangesCatchingUp()).isZero();
@@ -152,6 +188,25 @@ class ClusterNodeTest {
             settings.byDefault("request-timeout", "30s").byDefault("link-timeout", "5s").load());
     started.add(node);
     return node;
+  }
+
+  /** Increments one counter until a condition holds, and says how often. None may fail. */
+  private static long countUntil(Node via, BooleanSupplier done) {
+    long[] count = {0};
+    await()
+        .atMost(PATIENCE)
+        .pollInterval(Duration.ofMillis(1))
+        .until(
+            () -> {
+              assertThat(bucket(via).increment(counter(0), 1).join()).isPositive();
+              count[0]++;
+              return done.getAsBoolean();
+            });
+    return count[0];
+  }
+
+  private SettingsLoader joining(int index) {
+    return settings(index).set("seeds", "").set("rebalance.debounce", "100ms");
   }
 
   private SettingsLoader settings(int index) {

@@ -128,6 +128,10 @@ final class NodeRun implements Clocks, Shell {
     clockOffset = world.anyOf(List.of(0L, 0L, 1L, -1L)) * Duration.ofHours(1).toMillis();
   }
 
+  void advanceClock(Duration by) {
+    clockOffset += by.toMillis();
+  }
+
   void kill() {
     alive = false;
   }
