@@ -1,14 +1,18 @@
 package io.hypha.internal.control;
 
 import io.microraft.RaftEndpoint;
+import io.microraft.RaftNodeStatus;
 import io.microraft.RaftRole;
 import io.microraft.impl.RaftNodeImpl;
+import io.microraft.impl.state.FollowerState;
 import io.microraft.impl.state.RaftState;
 import io.microraft.model.log.LogEntry;
 import io.microraft.model.message.AppendEntriesFailureResponse;
 import io.microraft.model.message.AppendEntriesRequest;
 import io.microraft.model.message.AppendEntriesSuccessResponse;
+import io.microraft.model.message.InstallSnapshotRequest;
 import io.microraft.model.message.InstallSnapshotResponse;
+import io.microraft.model.message.PreVoteResponse;
 import io.microraft.model.message.RaftMessage;
 import java.util.List;
 import java.util.Optional;
@@ -32,9 +36,35 @@ final class Errata {
     if (answer && (message.getTerm() < state.term() || state.role() != RaftRole.LEADER)) {
       return Optional.empty();
     }
-    if (!(message instanceof AppendEntriesRequest append) || append.getTerm() < state.term()) {
-      return Optional.of(message);
+    if (message instanceof AppendEntriesFailureResponse refusal && isOvertaken(state, refusal)) {
+      return Optional.empty();
     }
+    // A follower learns no term from a refused pre-vote. If it alone has the longest log, and a
+    // voter that it needs is in a later term, nobody could ever win.
+    if (message instanceof PreVoteResponse && message.getTerm() > state.term() + 1) {
+      node.toFollower(message.getTerm());
+      return Optional.empty();
+    }
+    if (message.getTerm() >= state.term()) {
+      if (message instanceof AppendEntriesRequest append) {
+        return screenAppend(state, append);
+      } else if (message instanceof InstallSnapshotRequest snapshot
+          && snapshot.getSnapshotIndex() > state.commitIndex()) {
+        return Optional.of(screenSnapshot(node, snapshot));
+      }
+    }
+    return Optional.of(message);
+  }
+
+  /** A leader would log an error for a late refusal of what the follower has since accepted. */
+  private static boolean isOvertaken(RaftState leader, AppendEntriesFailureResponse refusal) {
+    FollowerState follower = leader.leaderState().getFollowerStateOrNull(refusal.getSender());
+    return refusal.getTerm() == leader.term()
+        && follower != null
+        && refusal.getExpectedNextIndex() <= follower.matchIndex() + 1;
+  }
+
+  private static Optional<RaftMessage> screenAppend(RaftState state, AppendEntriesRequest append) {
     // A request that was overtaken would set a follower's commit index back.
     if (append.getPreviousLogIndex() + append.getLogEntries().size() < state.commitIndex()) {
       return Optional.empty();
@@ -43,6 +73,46 @@ final class Errata {
     // it has later ones, as after a lost answer, it would refuse the leader for ever.
     boolean afterSnapshot = append.getPreviousLogIndex() == state.log().snapshotIndex();
     return Optional.of(afterSnapshot ? new KnownToFollow(append) : append);
+  }
+
+  /**
+   * A follower that installs a snapshot keeps its later entries, right or wrong, and forgets a
+   * change of the roll among them. So it gets one only when it has no later entries.
+   */
+  private static RaftMessage screenSnapshot(RaftNodeImpl node, InstallSnapshotRequest snapshot) {
+    RaftState state = node.state();
+    long index = snapshot.getSnapshotIndex();
+    // One that awaits a dead leader's snapshot would refuse an older one from the next leader.
+    state.snapshotChunkCollector(null);
+
+    LogEntry own = state.log().getLogEntry(index);
+    if (own != null && own.getTerm() == snapshot.getSnapshotTerm()) {
+      return node.getModelFactory()
+          .createAppendEntriesRequestBuilder()
+          .setGroupId(snapshot.getGroupId())
+          .setSender(snapshot.getSender())
+          .setTerm(snapshot.getTerm())
+          .setPreviousLogTerm(own.getTerm())
+          .setPreviousLogIndex(index)
+          .setCommitIndex(index)
+          .setLogEntries(List.of())
+          .setQuerySequenceNumber(snapshot.getQuerySequenceNumber())
+          .setFlowControlSequenceNumber(snapshot.getFlowControlSequenceNumber())
+          .build();
+    }
+    // A roll that is as late as the snapshot's, and is not the same, was never committed.
+    Roll effective = Roll.of(state.effectiveGroupMembers());
+    Roll committed = Roll.of(snapshot.getGroupMembersView());
+    boolean wrongRoll = effective.index() >= committed.index() && !effective.equals(committed);
+    if (own != null || wrongRoll) {
+      node.toFollower(snapshot.getTerm());
+      state.log().truncateEntriesFrom(wrongRoll ? Math.min(effective.index(), index) : index);
+    }
+    if (wrongRoll) {
+      node.setStatus(RaftNodeStatus.ACTIVE);
+      node.revertGroupMembers();
+    }
+    return snapshot;
   }
 
   /** Call it after each of the node's tasks. */

@@ -5,6 +5,7 @@ import io.hypha.internal.cluster.NodeInfo;
 import io.hypha.internal.ring.NodeId;
 import io.microraft.RaftEndpoint;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
 
 /**
@@ -22,8 +23,12 @@ record Identity(NodeInfo run, int life) implements RaftEndpoint {
     return new Identity(run, life + 1);
   }
 
+  /** In the order of their nodes' ids. */
   static List<Identity> all(Collection<RaftEndpoint> endpoints) {
-    return endpoints.stream().map(Identity.class::cast).toList();
+    return endpoints.stream()
+        .map(Identity.class::cast)
+        .sorted(Comparator.comparing(Identity::node))
+        .toList();
   }
 
   @JsonIgnore

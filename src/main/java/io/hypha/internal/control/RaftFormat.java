@@ -61,10 +61,9 @@ final class RaftFormat {
           m.getExpectedNextIndex(),
           new Echo(m.getQuerySequenceNumber(), m.getFlowControlSequenceNumber()));
     } else if (message instanceof InstallSnapshotRequest m) {
-      RaftGroupMembersView view = m.getGroupMembersView();
       return new Snapshot(
           new Position(m.getSnapshotTerm(), m.getSnapshotIndex()),
-          Roll.of(view.getLogIndex(), view.getMembers(), view.getVotingMembers()),
+          Roll.of(m.getGroupMembersView()),
           Optional.ofNullable(m.getSnapshotChunk()).map(RaftFormat::entry),
           new Echo(m.getQuerySequenceNumber(), m.getFlowControlSequenceNumber()));
     } else if (message instanceof InstallSnapshotResponse m) {

@@ -19,7 +19,6 @@ import io.microraft.impl.state.FollowerState;
 import io.microraft.impl.state.RaftState;
 import io.microraft.model.log.BaseLogEntry;
 import io.microraft.model.message.RaftMessage;
-import io.microraft.report.RaftGroupMembers;
 import io.microraft.transport.Transport;
 import java.time.Clock;
 import java.time.Instant;
@@ -110,12 +109,12 @@ final class RaftPeer {
   }
 
   Roll committed() {
-    return rollOf(state.committedGroupMembers());
+    return Roll.of(state.committedGroupMembers());
   }
 
   /** The roll that it goes by: the last in its log, committed or not. */
   Roll effective() {
-    return rollOf(state.effectiveGroupMembers());
+    return Roll.of(state.effectiveGroupMembers());
   }
 
   Position last() {
@@ -185,10 +184,6 @@ final class RaftPeer {
 
   private CompletableFuture<?> change(Identity member, MembershipChangeMode mode) {
     return node.changeMembership(member, mode, state.committedGroupMembers().getLogIndex());
-  }
-
-  private static Roll rollOf(RaftGroupMembers members) {
-    return Roll.of(members.getLogIndex(), members.getMembers(), members.getVotingMembers());
   }
 
   private final class OnLoop implements RaftNodeExecutor {

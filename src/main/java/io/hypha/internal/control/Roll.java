@@ -3,6 +3,8 @@ package io.hypha.internal.control;
 import io.hypha.internal.cluster.Generation;
 import io.hypha.internal.ring.NodeId;
 import io.microraft.RaftEndpoint;
+import io.microraft.model.log.RaftGroupMembersView;
+import io.microraft.report.RaftGroupMembers;
 import java.util.Collection;
 import java.util.List;
 import java.util.stream.Stream;
@@ -16,6 +18,14 @@ record Roll(long index, List<Identity> voters, List<Identity> learners) {
   static Roll first(Generation generation) {
     return new Roll(
         0, generation.firstVoters().stream().map(run -> new Identity(run, 0)).toList(), List.of());
+  }
+
+  static Roll of(RaftGroupMembers members) {
+    return of(members.getLogIndex(), members.getMembers(), members.getVotingMembers());
+  }
+
+  static Roll of(RaftGroupMembersView members) {
+    return of(members.getLogIndex(), members.getMembers(), members.getVotingMembers());
   }
 
   static Roll of(long index, Collection<RaftEndpoint> members, Collection<RaftEndpoint> voters) {

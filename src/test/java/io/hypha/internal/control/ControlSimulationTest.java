@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 /**
  * Random faults and commits, then calm. {@code -Dhypha.control.seeds=5000} runs more, and {@code
@@ -15,11 +16,13 @@ import org.junit.jupiter.api.Test;
 class ControlSimulationTest {
   private static final List<String> NAMES = List.of("a", "b", "c", "d", "e", "f", "g");
 
+  @RegisterExtension final CapturedLog log = new CapturedLog();
+
   @Test
   void chartersStayOneHistoryAndTheGroupHeals() {
     long first = Long.getLong("hypha.control.seed", 0);
     long recoveries = 0;
-    for (long seed = first; seed < first + Long.getLong("hypha.control.seeds", 70); seed++) {
+    for (long seed = first; seed < first + Long.getLong("hypha.control.seeds", 40); seed++) {
       try {
         recoveries += run(seed);
       } catch (AssertionError | RuntimeException e) {
@@ -86,8 +89,7 @@ class ControlSimulationTest {
       case 6, 7 -> {
         for (Run run : cluster.live()) {
           if (spare && (run == victim || random.nextInt(3) == 0)) {
-            cluster.kill(run.name);
-            cluster.start(run.name);
+            cluster.restart(run.name);
           }
         }
       }

@@ -25,7 +25,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.BiPredicate;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
@@ -34,11 +33,8 @@ import java.util.stream.Stream;
  * node adopts is checked against the promises at once.
  */
 final class SimulatedCluster {
-  static {
-    RaftLogging.quieten();
-  }
 
-  private static final Layout LAYOUT = new Layout(8, 3, Layout.Strategy.RING, 4);
+  private static final Layout LAYOUT = new Layout(16, 3, Layout.Strategy.RING, 4);
 
   private record Event(long at, long order, Runnable action) {}
 
@@ -76,6 +72,12 @@ final class SimulatedCluster {
     infos.forEach(info -> runs.put(info.id().name(), new Run(info, first)));
   }
 
+  static SimulatedCluster whole(String... founders) {
+    SimulatedCluster cluster = new SimulatedCluster(1, founders);
+    cluster.awaitWhole();
+    return cluster;
+  }
+
   /** Starts a node empty, with the charter of any node that it can greet. */
   Run start(String name) {
     NodeInfo info = describe(name);
@@ -88,6 +90,11 @@ final class SimulatedCluster {
 
   void kill(String... names) {
     Stream.of(names).forEach(name -> runs.get(name).stop(20_000));
+  }
+
+  void restart(String... names) {
+    kill(names);
+    Stream.of(names).forEach(this::start);
   }
 
   /** Stops a node as SIGTERM does, and returns when it has. */
@@ -198,8 +205,7 @@ final class SimulatedCluster {
     }
     ControlLog.View view = leader.node.view();
     return view.voters().size() == Math.min(Generation.MOST_VOTERS, live().size())
-        && leader.beacon.seating() != Beacon.Seating.CHANGING
-        && leader.beacon.roll().voters().stream().allMatch(this::isIntact)
+        && (runs.size() == 1 || isSettled(leader.beacon))
         && live().stream()
             .allMatch(
                 run ->
@@ -207,6 +213,11 @@ final class SimulatedCluster {
                         && run.node.view().equals(view)
                         && run.charters.floor().isEmpty()
                         && editionOf(run.charter()).equals(editionOf(leader.charter())));
+  }
+
+  private boolean isSettled(Beacon leader) {
+    return leader.seating() != Beacon.Seating.CHANGING
+        && leader.roll().voters().stream().allMatch(this::isIntact);
   }
 
   boolean isIntact(Identity identity) {
@@ -348,7 +359,7 @@ final class SimulatedCluster {
           .isEqualTo(adopted);
       for (Run other : live()) {
         Charter held = other.charter();
-        if (audited.test(other) && !held.equals(adopted)) {
+        if (!held.equals(adopted)) {
           Charter later = adopted.supersedes(held) ? adopted : held;
           Charter earlier = adopted.supersedes(held) ? held : adopted;
           assertThat(later.buckets().keySet().containsAll(earlier.buckets().keySet()))
@@ -360,7 +371,4 @@ final class SimulatedCluster {
       }
     }
   }
-
-  /** Whose changes must survive. An operator's recovery may drop those of the nodes left out. */
-  Predicate<Run> audited = run -> true;
 }
