@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * lane, so they complete even when every thread of the first is waiting for them.
  */
 final class Dispatcher {
-  private static final Duration CALLBACK_GRACE = Duration.ofSeconds(2);
+  static final Duration CALLBACK_GRACE = Duration.ofSeconds(2);
 
   private final Lane outer = new Lane("hypha-callback");
   private final Lane nested = new Lane("hypha-nested-callback");
@@ -80,11 +80,11 @@ final class Dispatcher {
   }
 
   void requireOpen() {
-    if (closed) {
-      throw new IllegalStateException("this Hypha node is closed");
-    }
     if (givenUp != null) {
       throw new IllegalStateException(givenUp);
+    }
+    if (closed) {
+      throw new IllegalStateException("this Hypha node is closed");
     }
   }
 

@@ -38,8 +38,8 @@ import org.slf4j.LoggerFactory;
  * <p>A node is a guest. It has actor systems of its own, reads neither the application's {@code
  * application.conf} nor its environment, adds no shutdown hook, and never exits the JVM. Its
  * threads keep the JVM alive until it is closed. If it loses its place for good, as when another
- * node takes over its id, every call throws {@link IllegalStateException} with the reason; close it
- * and start another.
+ * node takes over its id or an operator has it leave, every call throws {@link
+ * IllegalStateException} with the reason; close it and start another.
  */
 public final class Hypha implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(Hypha.class);
@@ -49,13 +49,20 @@ public final class Hypha implements AutoCloseable {
   private final Duration startTimeout;
   private final Dispatcher dispatcher;
   private final Loads loads = new Loads();
+  private final Listeners listeners;
+  private final Farewell farewell;
 
   Hypha(Server server, Duration startTimeout) {
     this.server = server;
     this.node = server.node();
     this.startTimeout = startTimeout;
     this.dispatcher = new Dispatcher(node.settings().requestTimeout());
-    node.ended().exceptionally(this::giveUp);
+    this.listeners = new Listeners(node);
+    this.farewell = new Farewell(node);
+    node.observe(listeners::refresh);
+    node.observe(farewell::refresh);
+    node.ended().exceptionally(this::giveUp).thenRun(farewell::refresh);
+    node.dismissed().thenRun(this::refuseAsLeft).thenRun(farewell::refresh);
   }
 
   /** With nothing set, it starts a cluster of one on a free loopback port. */
@@ -102,6 +109,37 @@ public final class Hypha implements AutoCloseable {
   }
 
   /**
+   * The cluster's members as this node sees them now, itself included, in the order of their ids.
+   * One that is out of reach counts until the others drop it.
+   */
+  public List<Member> members() {
+    dispatcher.requireOpen();
+    return ClusterView.of(node).members();
+  }
+
+  /** The latest ring that this node knows; empty until it has found its cluster. */
+  public Optional<Ring> ring() {
+    dispatcher.requireOpen();
+    return ClusterView.of(node).ring();
+  }
+
+  /**
+   * Tells the listener of each present member, this node included, and of the present ring, and
+   * then of every change, so that none falls in between. Adding it again does nothing. The calls
+   * end when this node begins to stop.
+   */
+  public void addListener(ClusterListener listener) {
+    requireNonNull(listener, "listener");
+    dispatcher.requireOpen();
+    listeners.add(listener);
+  }
+
+  /** Ends the calls to a listener, without waiting for one that is under way. */
+  public void removeListener(ClusterListener listener) {
+    listeners.remove(requireNonNull(listener, "listener"));
+  }
+
+  /**
    * Waits until a node from {@link Builder#launch} has joined its cluster and caught up. The node
    * stays open if this fails.
    *
@@ -126,9 +164,29 @@ public final class Hypha implements AutoCloseable {
   }
 
   /**
-   * Hands over this node's ranges, answers the calls in flight, and waits for its threads to end. A
-   * callback or loader that is still running two seconds later is interrupted. It may be called
-   * from a callback, and any call after the first returns at once.
+   * Leaves the cluster for good: waits until this node's ranges have been copied to the others, for
+   * as long as that takes, and then closes it. The node serves calls meanwhile, and stays open if
+   * this throws.
+   *
+   * @throws UnavailableException if the control log has no leader, or the rebalance failed or was
+   *     cancelled. The node keeps its ranges.
+   * @throws OutcomeUnknownException if the cluster did not confirm the request, or the thread is
+   *     interrupted. The node may still leave, and it is safe to call again.
+   * @throws IllegalStateException if the cluster refuses, or the node is closed before it has left
+   */
+  public void leave() {
+    if (!server.hasLeft()) {
+      dispatcher.requireOpen();
+      farewell.await();
+    }
+    close();
+  }
+
+  /**
+   * Stops this node in the expectation that it returns; see {@link #leave} for one that will not.
+   * It hands over its ranges, answers the calls in flight, and waits for its threads to end. A
+   * callback, loader or listener that is still running two seconds later is interrupted. It may be
+   * called from a callback, and any call after the first returns at once.
    */
   @Override
   public void close() {
@@ -137,9 +195,11 @@ public final class Hypha implements AutoCloseable {
     }
     // An application often closes because it was interrupted, and the waits below must still wait.
     boolean interrupted = Thread.interrupted();
+    listeners.silence();
     try {
       server.close();
     } finally {
+      listeners.endThreads(Dispatcher.CALLBACK_GRACE);
       dispatcher.endThreads();
       awaitNettysSharedThread();
       if (interrupted) {
@@ -152,8 +212,16 @@ public final class Hypha implements AutoCloseable {
   private @Nullable Void giveUp(Throwable reason) {
     String message = "node %s serves no more calls: %s".formatted(id(), reason.getMessage());
     dispatcher.giveUp(message);
+    listeners.silence();
     log.error("Hypha {}", message);
     return null;
+  }
+
+  /** The server closes itself. */
+  private void refuseAsLeft() {
+    dispatcher.giveUp(
+        "node %s serves no more calls: it has left the cluster for good".formatted(id()));
+    listeners.silence();
   }
 
   private String whyNotReady() {

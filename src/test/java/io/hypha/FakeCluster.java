@@ -25,7 +25,7 @@ final class FakeCluster implements AutoCloseable {
 
   private final EventLoops loops = new EventLoops(1);
   private volatile CompletableFuture<Void> gate = CompletableFuture.completedFuture(null);
-  private final LocalNode local;
+  final LocalNode local;
   final Hypha node;
 
   FakeCluster(String requestTimeout) {

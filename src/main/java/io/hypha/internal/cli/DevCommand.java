@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -45,18 +46,38 @@ final class DevCommand implements Runnable {
     try {
       System.out.println(nodes == 1 ? "Starting a node..." : "Starting " + nodes + " nodes...");
       plan.forEach(settings -> servers.add(Server.start(settings)));
-      if (servers.stream().allMatch(server -> stop.awaitUnlessStopped(server.node().ready()))) {
+      if (servers.stream().allMatch(server -> stop.awaitUnlessStopped(server.readyOrLeft()))) {
         System.out.print(greeting(servers));
-        stop.awaitUnlessStopped(
-            CompletableFuture.anyOf(
-                servers.stream()
-                    .map(server -> server.node().ended().toCompletableFuture())
-                    .toArray(CompletableFuture<?>[]::new)));
+        stop.awaitUnlessStopped(end(servers));
       }
     } finally {
       closeTogether(servers);
     }
     System.out.println("Stopped.");
+  }
+
+  /** Fails as soon as one node gives up. A node that leaves for good ends nothing but itself. */
+  private static CompletableFuture<Void> end(List<Server> servers) {
+    CompletableFuture<Void> end = new CompletableFuture<>();
+    AtomicInteger running = new AtomicInteger(servers.size());
+    for (Server server : servers) {
+      var unused =
+          server
+              .node()
+              .ended()
+              .whenComplete(
+                  (done, failure) -> {
+                    if (failure != null) {
+                      end.completeExceptionally(failure);
+                    } else if (server.hasLeft()) {
+                      System.out.println(server.node().self().id() + " has left the cluster.");
+                      if (running.decrementAndGet() == 0) {
+                        end.complete(null);
+                      }
+                    }
+                  });
+    }
+    return end;
   }
 
   private List<Settings> plan() {

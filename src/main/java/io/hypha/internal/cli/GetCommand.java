@@ -18,7 +18,7 @@ final class GetCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException, InterruptedException {
     HttpResponse<byte[]> reply = key.send("GET", "", new byte[0]);
-    RemoteKey.printLine(key.wantsJson() ? asJson(reply) : reply.body());
+    Terminal.printLine(key.wantsJson() ? asJson(reply) : reply.body());
     return ExitCode.OK;
   }
 

@@ -24,9 +24,13 @@ import picocli.CommandLine.UnmatchedArgumentException;
     subcommands = {
       DevCommand.class,
       ServerCommand.class,
+      StatusCommand.class,
       GetCommand.class,
       PutCommand.class,
-      DelCommand.class
+      DelCommand.class,
+      RebalanceCommand.class,
+      NodeCommand.class,
+      ClusterCommand.class
     },
     mixinStandardHelpOptions = true,
     versionProvider = Main.Version.class,
@@ -41,13 +45,16 @@ public final class Main {
 
   public static void main(String[] args) {
     shortenAddressCache();
-    System.exit(
-        new CommandLine(new Main())
-            // A key or a value that starts with @ is text, not the name of a file of arguments.
-            .setExpandAtFiles(false)
-            .setParameterExceptionHandler(Main::wrongUsage)
-            .setExecutionExceptionHandler(Main::failed)
-            .execute(args));
+    System.exit(run(args));
+  }
+
+  static int run(String... args) {
+    return new CommandLine(new Main())
+        // A key or a value that starts with @ is text, not the name of a file of arguments.
+        .setExpandAtFiles(false)
+        .setParameterExceptionHandler(Main::wrongUsage)
+        .setExecutionExceptionHandler(Main::failed)
+        .execute(args);
   }
 
   /** A seed's name changes as nodes come and go, and the JVM would keep each answer for 30 s. */
@@ -82,14 +89,15 @@ public final class Main {
             : thrown;
     LoggerFactory.getLogger(Main.class).debug("the command failed", failure);
     report(command, requireNonNullElse(failure.getMessage(), failure.toString()));
-    return failure instanceof SettingsException || failure instanceof WrongUsage
+    return failure instanceof SettingsException
+            || failure instanceof WrongUsage
+            || (failure instanceof Remote.Refusal refusal && refusal.isWrongUsage())
         ? ExitCode.USAGE
         : ExitCode.SOFTWARE;
   }
 
   private static void report(CommandLine command, String message) {
-    // Messages quote arguments and servers' replies, which must not drive the terminal.
-    command.getErr().println("hypha: " + message.replaceAll("(\\p{Cc}|\\R)+", " "));
+    command.getErr().println("hypha: " + Terminal.harmless(message));
   }
 
   static final class Version implements IVersionProvider {

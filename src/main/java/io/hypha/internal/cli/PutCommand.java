@@ -24,8 +24,8 @@ final class PutCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    String query = ttl == null ? "" : "?ttl=" + RemoteKey.percentEncode(ttl);
-    key.print(key.describe(key.send("PUT", query, RemoteKey.bytesOf(value))), "OK");
+    String query = ttl == null ? "" : "?ttl=" + Remote.percentEncode(ttl);
+    key.print(key.describe(key.send("PUT", query, Remote.bytesOf(value))), "OK");
     return ExitCode.OK;
   }
 }

@@ -76,9 +76,13 @@ final class ServerCommand implements Runnable {
     StopSignal stop = StopSignal.install();
     try (Server server = Server.start(options.loader().load())) {
       log.info("started {}", server);
-      if (stop.awaitUnlessStopped(server.node().ready())) {
+      if (stop.awaitUnlessStopped(server.readyOrLeft()) && !server.hasLeft()) {
         log.info("node {} is ready", server.node().self().id());
         stop.awaitUnlessStopped(server.node().ended());
+      }
+      if (server.hasLeft()) {
+        // The server has logged why it stops.
+        return;
       }
       log.info("stopping");
     }

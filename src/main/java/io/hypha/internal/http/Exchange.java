@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
 import org.apache.pekko.actor.Cancellable;
 import org.apache.pekko.actor.typed.ActorSystem;
@@ -24,6 +25,9 @@ import org.jspecify.annotations.Nullable;
  * dispatcher and within a time limit, so what follows never runs on an event loop and never hangs.
  */
 final class Exchange {
+  /** The operator's own time limits give the better reason, whatever request-timeout is. */
+  private static final Duration OPERATOR_PATIENCE = Duration.ofSeconds(30);
+
   private final HttpRequest request;
   private final Node node;
   private final Limits limits;
@@ -96,16 +100,29 @@ final class Exchange {
   }
 
   <T> CompletableFuture<T> read(CompletableFuture<T> answer) {
-    return await(
-        answer, () -> Problem.unavailable("the cluster did not answer in time; try again"));
+    return await(answer, limits.patience(), Exchange::unanswered);
   }
 
   <T> CompletableFuture<T> write(CompletableFuture<T> answer) {
+    return await(answer, limits.patience(), Exchange::unconfirmed);
+  }
+
+  /** Waits for the operator. The stage may be shared, so a late answer fails only a copy of it. */
+  <T> CompletableFuture<T> operate(CompletionStage<T> answer) {
+    boolean reads = method().equals("GET") || method().equals("HEAD");
     return await(
-        answer,
-        () ->
-            Problem.inDoubt(
-                "the cluster did not answer in time; the write may or may not be applied"));
+        answer.toCompletableFuture().copy(),
+        OPERATOR_PATIENCE,
+        reads ? Exchange::unanswered : Exchange::unconfirmed);
+  }
+
+  private static Problem unanswered() {
+    return Problem.unavailable("the cluster did not answer in time; try again");
+  }
+
+  private static Problem unconfirmed() {
+    return Problem.inDoubt(
+        "the cluster did not answer in time; the write may or may not be applied");
   }
 
   /** Reads an entry whose value the reply will hold, once there is room for it. */
@@ -128,7 +145,7 @@ final class Exchange {
   }
 
   private CompletableFuture<Void> hold(long bytes) {
-    return await(lease.grow(bytes), Exchange::busy);
+    return await(lease.grow(bytes), limits.patience(), Exchange::busy);
   }
 
   static Problem busy() {
@@ -141,11 +158,23 @@ final class Exchange {
     return body.read(Json.MAX_SIZE).thenApply(bytes -> new Fields(Json.read(bytes), "the body"));
   }
 
+  /** For a POST that takes nothing. Some clients cannot send less than an empty object. */
+  CompletableFuture<Void> noFields() {
+    return body.read(Json.MAX_SIZE)
+        .thenAccept(
+            bytes -> {
+              if (bytes.length > 0) {
+                new Fields(Json.read(bytes), "the body").allowOnly(List.of());
+              }
+            });
+  }
+
   Body body() {
     return body;
   }
 
-  private <T> CompletableFuture<T> await(CompletableFuture<T> answer, Supplier<Problem> ifLate) {
+  private <T> CompletableFuture<T> await(
+      CompletableFuture<T> answer, Duration patience, Supplier<Problem> ifLate) {
     if (answer.isDone()) {
       return answer;
     }
@@ -154,7 +183,7 @@ final class Exchange {
         system
             .scheduler()
             .scheduleOnce(
-                limits.patience(),
+                patience,
                 () -> answer.completeExceptionally(ifLate.get()),
                 system.executionContext());
     return answer.whenCompleteAsync((value, failure) -> timer.cancel(), system.executionContext());

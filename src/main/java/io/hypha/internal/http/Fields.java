@@ -36,7 +36,7 @@ final class Fields {
             "has the unknown field "
                 + Problem.quote(name)
                 + "; it takes "
-                + String.join(", ", known));
+                + (known.isEmpty() ? "none" : String.join(", ", known)));
       } else if (field.getValue().isNull()) {
         throw bad("has null for '" + name + "'; give a value or leave the field out");
       }

@@ -11,13 +11,17 @@ import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.store.Entry;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.time.Instant;
+import java.util.Collection;
+import java.util.Locale;
 import java.util.regex.Pattern;
 import org.apache.pekko.http.javadsl.model.ContentTypes;
 import org.apache.pekko.http.javadsl.model.HttpResponse;
@@ -114,6 +118,16 @@ final class Json {
         .put("version", entry.version())
         .put("updated_at", time(entry.updatedAt()))
         .put("expires_at", entry.deadline() == Entry.NEVER ? null : time(entry.deadline()));
+  }
+
+  static ObjectNode putIds(ObjectNode object, String name, Collection<NodeId> ids) {
+    ArrayNode array = object.putArray(name);
+    ids.forEach(id -> array.add(id.name()));
+    return object;
+  }
+
+  static String word(Enum<?> constant) {
+    return constant.name().toLowerCase(Locale.ROOT);
   }
 
   static String time(long millis) {

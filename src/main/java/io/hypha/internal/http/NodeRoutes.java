@@ -4,25 +4,23 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.hypha.internal.cluster.Member;
-import io.hypha.internal.cluster.NodeInfo;
 import io.hypha.internal.command.BucketPolicy;
 import io.hypha.internal.node.Node;
 import io.hypha.internal.node.NodeStats;
+import io.hypha.internal.ring.Chart;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
-import io.hypha.internal.ring.Ring;
+import io.hypha.internal.ring.Seats;
 import io.hypha.internal.ring.Slots;
 import io.hypha.internal.store.Entry;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.apache.pekko.http.javadsl.model.HttpResponse;
 import org.jspecify.annotations.Nullable;
 
-/** The routes that describe this node and its view of the cluster. */
+/** The routes that describe this node and where it takes each range to be. */
 final class NodeRoutes {
   private final Node node;
   private final CompletableFuture<Void> ready;
@@ -37,7 +35,6 @@ final class NodeRoutes {
         report("/health", () -> status("ok")),
         report("/health/ready", this::readiness),
         report("/stats", this::stats),
-        report("/cluster/members", this::members),
         report("/cluster/ring", this::ranges),
         Route.of("GET", "/dist/owners", (exchange, path) -> owners(exchange), "key", "bucket"));
   }
@@ -81,37 +78,20 @@ final class NodeRoutes {
         .put("transfer_retries", stats.transferRetries());
   }
 
-  private ObjectNode members() {
-    ObjectNode reply = Json.object().put("node", node.self().id().name());
-    ArrayNode members = reply.putArray("members");
-    for (Member member : node.members()) {
-      NodeInfo info = member.node();
-      members
-          .addObject()
-          .put("id", info.id().name())
-          .put("state", member.state().name().toLowerCase(Locale.ROOT))
-          .put("incarnation", info.incarnation())
-          .put("address", info.address().toString())
-          .put("zone", info.zone())
-          .put("weight", info.weight());
-    }
-    return reply;
-  }
-
   private ObjectNode ranges() {
-    Ring ring = ring();
-    ObjectNode reply = Json.object().put("epoch", ring.epoch());
+    Chart chart = chart();
+    ObjectNode reply = Json.object().put("epoch", chart.ringEpoch());
     ArrayNode ranges = reply.putArray("ranges");
-    for (int index = 0; index < ring.rangeCount(); index++) {
-      ranges.add(describe(ring, new RangeId(index)));
+    for (int index = 0; index < chart.rangeCount(); index++) {
+      ranges.add(describe(chart, new RangeId(index)));
     }
     return reply;
   }
 
   private CompletableFuture<HttpResponse> owners(Exchange exchange) {
     byte[] key = exchange.target().key();
-    Ring ring = ring();
-    RangeId range = Slots.rangeOf(key, ring.rangeCount());
+    Chart chart = chart();
+    RangeId range = Slots.rangeOf(key, chart.rangeCount());
     return exchange
         .bucket(exchange.target().text("bucket").orElse(BucketPolicy.DEFAULT_NAME))
         .thenCompose(
@@ -120,7 +100,7 @@ final class NodeRoutes {
                     .read(bucket.peek(key))
                     .handle(
                         (found, failure) ->
-                            Json.reply(withAge(describe(ring, range), found, failure))));
+                            Json.reply(withAge(describe(chart, range), found, failure))));
   }
 
   /** Where a key belongs is most worth knowing when it cannot be read, so that is no failure. */
@@ -134,18 +114,17 @@ final class NodeRoutes {
         .put("updated_at", found.map(entry -> Json.time(entry.updatedAt())).orElse(null));
   }
 
-  private ObjectNode describe(Ring ring, RangeId range) {
+  private ObjectNode describe(Chart chart, RangeId range) {
     ObjectNode description =
         Json.object()
             .put("range", range.index())
             .put("owner", node.ownerOf(range).map(NodeId::name).orElse(null));
-    ArrayNode replicas = description.putArray("replicas");
-    ring.replicasOf(range).forEach(id -> replicas.add(id.name()));
-    return description;
+    Seats seats = chart.seatsOf(range);
+    Json.putIds(description, "replicas", seats.replicas());
+    return seats.isMoving() ? Json.putIds(description, "target", seats.target()) : description;
   }
 
-  private Ring ring() {
-    return node.ring()
-        .orElseThrow(() -> Problem.unavailable("this node has not found its cluster yet"));
+  private Chart chart() {
+    return node.charter().orElseThrow(Problem::noCluster).chart();
   }
 }

@@ -2,6 +2,7 @@ package io.hypha.internal.http;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.hypha.internal.command.CommandException;
+import io.hypha.internal.rebalance.OperatorException;
 import java.util.concurrent.CompletionException;
 import org.apache.pekko.http.javadsl.model.ContentType;
 import org.apache.pekko.http.javadsl.model.HttpCharsets;
@@ -52,6 +53,10 @@ final class Problem extends RuntimeException {
     return notFound("there is no such key");
   }
 
+  static Problem noCluster() {
+    return unavailable("this node has not found its cluster yet");
+  }
+
   static Problem conditionFailed() {
     return new Problem(
         StatusCodes.PRECONDITION_FAILED,
@@ -71,6 +76,14 @@ final class Problem extends RuntimeException {
         case IN_DOUBT -> inDoubt(detail);
         case TOO_LARGE -> tooLarge(detail);
         case INVALID -> badRequest(detail);
+      };
+    } else if (failure instanceof OperatorException operator) {
+      String detail = String.valueOf(operator.getMessage());
+      return switch (operator.kind()) {
+        case UNKNOWN -> notFound(detail);
+        case REFUSED -> new Problem(StatusCodes.CONFLICT, detail);
+        case UNAVAILABLE -> unavailable(detail);
+        case IN_DOUBT -> inDoubt(detail);
       };
     }
     LOG.error("An HTTP request failed unexpectedly", failure);

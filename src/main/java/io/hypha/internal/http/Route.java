@@ -20,9 +20,10 @@ record Route(
     CompletableFuture<HttpResponse> answer(Exchange exchange, Matcher path);
   }
 
-  /** In a template, {bucket} stands for one segment and {key} for all the rest. */
+  /** In a template, {bucket} and {id} each stand for one segment, and {key} for all the rest. */
   static Route of(String method, String template, Action action, String... parameters) {
-    String path = template.replace("{bucket}", "(?<bucket>[^/]+)").replace("{key}", "(?<key>.*)");
+    String path =
+        template.replaceAll("\\{(bucket|id)}", "(?<$1>[^/]+)").replace("{key}", "(?<key>.*)");
     return new Route(method, Pattern.compile(path), List.of(parameters), false, action);
   }
 

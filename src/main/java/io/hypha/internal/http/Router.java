@@ -23,7 +23,9 @@ final class Router {
         Stream.of(
                 KeyRoutes.routes(),
                 new ShortForms(node.commands().defaultBucket()).routes(),
-                new NodeRoutes(node).routes())
+                new NodeRoutes(node).routes(),
+                new ClusterReports(node).routes(),
+                new OperatorRoutes(node).routes())
             .flatMap(List::stream)
             .toList();
   }

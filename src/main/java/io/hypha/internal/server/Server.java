@@ -8,15 +8,23 @@ import io.hypha.internal.node.Node;
 import io.hypha.internal.node.Settings;
 import io.hypha.internal.resp.RespServer;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** A node with the front ends that its settings ask for. Safe on any thread but an event loop. */
+/**
+ * A node with the front ends that its settings ask for. It closes itself once the node has left the
+ * cluster for good. Safe on any thread but an event loop.
+ */
 public final class Server implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(Server.class);
+
   private final Node node;
   private final @Nullable RespServer resp;
   private final @Nullable HttpServer http;
-  private final AtomicBoolean closed = new AtomicBoolean();
+  private boolean closed;
 
   private Server(Node node, @Nullable RespServer resp, @Nullable HttpServer http) {
     this.node = node;
@@ -44,8 +52,11 @@ public final class Server implements AutoCloseable {
     RespServer resp = null;
     try {
       resp = node.settings().respPort().isPresent() ? RespServer.start(node) : null;
-      return new Server(
-          node, resp, node.settings().httpPort().isPresent() ? HttpServer.start(node) : null);
+      Server server =
+          new Server(
+              node, resp, node.settings().httpPort().isPresent() ? HttpServer.start(node) : null);
+      var unused = node.dismissed().thenRun(server::closeOnOwnThread);
+      return server;
     } catch (RuntimeException | Error failure) {
       try (Server started = new Server(node, resp, null)) {
         throw failure;
@@ -67,10 +78,26 @@ public final class Server implements AutoCloseable {
     return Optional.ofNullable(http).map(server -> advertised(server.port()));
   }
 
-  /** Closes the front ends first, so that the node is still there to finish their requests. */
+  /** As {@link Node#ready}, except that to leave for good before then is no failure. */
+  public CompletionStage<Void> readyOrLeft() {
+    return node.ready()
+        .exceptionallyCompose(failure -> hasLeft() ? node.dismissed() : node.ready());
+  }
+
+  /** Whether the node has left the cluster for good, and so is closed or closing. */
+  public boolean hasLeft() {
+    CompletableFuture<Void> dismissed = node.dismissed().toCompletableFuture();
+    return dismissed.isDone() && !dismissed.isCompletedExceptionally();
+  }
+
+  /**
+   * Closes the front ends first, so that the node is still there to finish their requests. A second
+   * caller waits for the first.
+   */
   @Override
-  public void close() {
-    if (closed.compareAndSet(false, true)) {
+  public synchronized void close() {
+    if (!closed) {
+      closed = true;
       try (node;
           http;
           resp) {
@@ -87,6 +114,14 @@ public final class Server implements AutoCloseable {
             node.self().address(),
             resp().map(Address::toString).orElse("off"),
             http().map(Address::toString).orElse("off"));
+  }
+
+  /** Closing waits for every thread of the node, so it can run on none of them. */
+  private void closeOnOwnThread() {
+    log.info("Node {} has left the cluster for good, and is stopping", node.self().id());
+    Thread closer = new Thread(this::close, "hypha-stop");
+    closer.setDaemon(false);
+    closer.start();
   }
 
   private Address advertised(int port) {

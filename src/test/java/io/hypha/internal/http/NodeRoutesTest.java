@@ -70,7 +70,7 @@ class NodeRoutesTest {
   @Test
   void aNodeIsAliveBeforeItIsReady() throws IOException {
     CompletableFuture<Void> ready = new CompletableFuture<>();
-    Map<String, Object> joining = Map.of("ready", ready, "ring", Optional.empty());
+    Map<String, Object> joining = Map.of("ready", ready, "charter", Optional.empty());
     Node node =
         (Node)
             Proxy.newProxyInstance(

@@ -42,7 +42,7 @@ public final class LocalNode implements Node {
 
   private final CompletableFuture<Void> dismissed = new CompletableFuture<>();
   private final List<Runnable> observers = new CopyOnWriteArrayList<>();
-  private final ScriptedOperator operator = new ScriptedOperator();
+  private volatile ScriptedOperator operator;
   private volatile Charter charter;
   private volatile List<Member> members;
   private volatile ControlLog.View control;
@@ -66,9 +66,7 @@ public final class LocalNode implements Node {
     NodeId id = settings.id().orElse(new NodeId("local"));
     Address address = new Address(settings.advertise(), settings.clusterPort());
     self = new NodeInfo(id, 1, address, settings.zone(), settings.weight());
-    charter = Charter.found(1, settings.layout(), List.of(self));
-    members = List.of(new Member(self, Member.State.ALIVE));
-    control = new ControlLog.View(Optional.of(self), List.of(id));
+    reset();
     loops = new EventLoops(settings.eventLoops());
     Gateway gateway = new LocalGateway(settings.layout().ranges(), Commands.READER, clock);
     Gateway faulty = faults.apply(gateway);
@@ -182,6 +180,14 @@ public final class LocalNode implements Node {
     observers.add(observer);
   }
 
+  /** Shows a cluster of one that has just been founded, with an operator that has no script. */
+  public void reset() {
+    charter = Charter.found(1, settings.layout(), List.of(self));
+    members = List.of(new Member(self, Member.State.ALIVE));
+    control = new ControlLog.View(Optional.of(self), List.of(self.id()));
+    operator = new ScriptedOperator();
+  }
+
   /** Shows another charter. The data stays where it is. */
   public synchronized void amend(UnaryOperator<Charter.Draft> change) {
     charter = change.apply(charter.amend()).build();
@@ -230,5 +236,6 @@ public final class LocalNode implements Node {
       localSystem.getWhenTerminated().toCompletableFuture().join();
     }
     loops.close();
+    ended.complete(null);
   }
 }
