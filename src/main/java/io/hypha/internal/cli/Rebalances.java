@@ -49,8 +49,10 @@ record Rebalances(ObjectNode json) {
     return json.path("departures").path(id).asText("");
   }
 
-  /** Why the leader could not be asked, if it could not. The rest may then be out of date. */
+  /** Why the rest may be out of date, or may not change for now. */
   Optional<String> problem() {
-    return Optional.ofNullable(json.at("/problem/detail").textValue());
+    return json.hasNonNull("leader")
+        ? Optional.ofNullable(json.at("/problem/detail").textValue())
+        : Optional.of("the control log has no leader");
   }
 }

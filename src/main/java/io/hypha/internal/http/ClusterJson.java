@@ -30,7 +30,7 @@ final class ClusterJson {
     return health.put("status", Json.word(Health.Status.CRITICAL)).set("problem", problem.toJson());
   }
 
-  /** As the control log has it, without the progress that only the leader knows. */
+  /** As the control log has it, without the progress that must be measured. */
   static ObjectNode of(Rebalance rebalance) {
     ObjectNode json =
         Json.object()

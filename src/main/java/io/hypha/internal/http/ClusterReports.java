@@ -21,6 +21,7 @@ import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The routes that describe the whole cluster. They matter most when it is broken, so where the
@@ -132,11 +133,14 @@ final class ClusterReports {
     ObjectNode departures = reply.putObject("departures");
     departures(charter)
         .forEach(each -> departures.put(each.node().id().name(), Json.word(each.kind())));
+    reply.put("leader", idOfLeader(node.control()));
     progress.problem().ifPresent(problem -> reply.set("problem", problem.toJson()));
     return reply;
   }
 
-  /** Newest first. Either the leader's answer or this node's charter may be the later one. */
+  /**
+   * Newest first. A rebalance may have ended, or another begun, while its progress was measured.
+   */
   private static List<ObjectNode> history(Charter charter, Optional<RebalanceStatus> latest) {
     Map<Long, ObjectNode> byNumber = new TreeMap<>(Comparator.reverseOrder());
     latest.ifPresent(status -> byNumber.put(status.rebalance().number(), ClusterJson.of(status)));
@@ -156,13 +160,14 @@ final class ClusterReports {
         members().put("epoch", charter.chart().ringEpoch()).set("health", describe(health));
     List<Health.Share> shares = health.value().map(Health::nodes).orElse(List.of());
     reply.get("members").forEach(member -> putShare((ObjectNode) member, shares));
-    ObjectNode log =
-        reply
-            .putObject("control")
-            .put("leader", control.leader().map(leader -> leader.id().name()).orElse(null));
+    ObjectNode log = reply.putObject("control").put("leader", idOfLeader(control));
     Json.putIds(log, "voters", control.voters());
     return reply.set(
         "rebalance", history(charter, progress.value()).stream().findFirst().orElse(null));
+  }
+
+  private static @Nullable String idOfLeader(ControlLog.View control) {
+    return control.leader().map(leader -> leader.id().name()).orElse(null);
   }
 
   private static void putShare(ObjectNode member, List<Health.Share> shares) {

@@ -147,7 +147,7 @@ class OperatorCommandsTest {
   @Test
   void followerGivesUpOnAClusterThatStaysLeaderless() {
     record(rebalance(1, State.STREAMING));
-    operator.status = ScriptedOperator.noLeader();
+    node.show(new ControlLog.View(Optional.empty(), List.of()));
     Remote remote = CommandLine.populateCommand(new Remote(), "--json", "--url", url());
 
     assertThatThrownBy(() -> new Follower(remote, Duration.ofMillis(300)).toEnd(1))

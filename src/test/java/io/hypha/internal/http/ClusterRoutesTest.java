@@ -67,7 +67,9 @@ class ClusterRoutesTest {
 
   @Test
   void runningRebalanceHasItsProgressAndLeadsTheHistory() throws IOException {
-    assertJson(get("/cluster/rebalance"), "{'rebalance':null,'history':[],'departures':{}}");
+    assertJson(
+        get("/cluster/rebalance"),
+        "{'rebalance':null,'history':[],'departures':{},'leader':'local'}");
 
     node.amend(draft -> draft.rebalance(rebalance(1, State.FAILED)));
     operator.status = () -> underWay(rebalance(2, State.STREAMING, "b"));
