@@ -8,7 +8,7 @@ final class Leaving {
    * How it ended.
    *
    * @param failure empty if the node has left
-   * @param rebalance the one that moved its ranges, or failed to; a node without any needs none
+   * @param rebalance the last that moved its ranges, or failed to; a node without any needs none
    */
   record End(Optional<String> failure, Optional<RebalanceReport> rebalance) {}
 
@@ -32,7 +32,7 @@ final class Leaving {
       return Optional.empty();
     } else if (departure.equals("removed")) {
       return failed("was removed before it had left", Optional.empty());
-    } else if (departure.equals("left") || drained().isPresent()) {
+    } else if (departure.equals("left") || (marked && !now.isHolder(id))) {
       return Optional.of(new End(Optional.empty(), drained()));
     }
     // There is no mark: it has been taken back, or has yet to reach the node that answers.
@@ -44,12 +44,12 @@ final class Leaving {
     return marked ? failed("is no longer leaving; see hypha status", cause) : Optional.empty();
   }
 
-  /** The leaving node was the one that answered, and does so no more. That alone proves nothing. */
+  /** The leaving node was the one that answered, and has stopped: fine, if it held nothing. */
   End silenced() {
     String doubt =
         "node %s stopped answering before it had left; ask another node with hypha status --url"
             .formatted(id);
-    return new End(drained().isPresent() ? Optional.empty() : Optional.of(doubt), drained());
+    return new End(last.isHolder(id) ? Optional.of(doubt) : Optional.empty(), drained());
   }
 
   private Optional<RebalanceReport> drained() {

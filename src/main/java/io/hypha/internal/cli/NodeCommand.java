@@ -98,8 +98,7 @@ final class NodeCommand {
       }
       remote.print(
           result.putNull("rebalance"),
-          List.of(
-              "No rebalance began. The node keeps any seats that it has until another can take them."));
+          List.of("No rebalance has begun; hypha status shows one that begins later."));
       return ExitCode.OK;
     }
 

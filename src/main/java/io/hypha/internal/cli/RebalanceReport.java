@@ -36,7 +36,7 @@ record RebalanceReport(JsonNode json) {
     return state().equals("complete");
   }
 
-  /** Whether it takes every range from this node. */
+  /** Whether it set out to take this node's ranges. It may complete with some of them unmoved. */
   boolean drains(String id) {
     return Text.ids(json.path("leaving")).contains(id);
   }

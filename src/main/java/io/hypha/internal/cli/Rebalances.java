@@ -49,6 +49,11 @@ record Rebalances(ObjectNode json) {
     return json.path("departures").path(id).asText("");
   }
 
+  /** Whether the node has a copy of any range, or is taking one. */
+  boolean isHolder(String id) {
+    return Text.ids(json.path("holders")).contains(id);
+  }
+
   /** Why the rest may be out of date, or may not change for now. */
   Optional<String> problem() {
     return json.hasNonNull("leader")

@@ -133,6 +133,7 @@ final class ClusterReports {
     ObjectNode departures = reply.putObject("departures");
     departures(charter)
         .forEach(each -> departures.put(each.node().id().name(), Json.word(each.kind())));
+    Json.putIds(reply, "holders", charter.chart().holders());
     reply.put("leader", idOfLeader(node.control()));
     progress.problem().ifPresent(problem -> reply.set("problem", problem.toJson()));
     return reply;

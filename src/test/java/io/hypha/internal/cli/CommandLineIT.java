@@ -83,6 +83,16 @@ class CommandLineIT {
   }
 
   @Test
+  void statusShowsEveryNodeOfTheCluster() throws Exception {
+    Ended ended = hypha("status --url " + urls.get(1));
+
+    assertThat(ended.status()).as(ended.err()).isZero();
+    assertThat(ended.out().lines())
+        .filteredOn(line -> line.matches("node-\\d +alive .*"))
+        .hasSize(3);
+  }
+
+  @Test
   @Tag("system")
   void printedCommandsWorkAndAnEmbeddedNodeReadsTheSameKey() throws Exception {
     assertThat(run(found("  (redis-cli .*)").get(0)).out()).isEqualTo("OK\n");

@@ -23,11 +23,14 @@ import io.hypha.internal.rebalance.Health;
 import io.hypha.internal.rebalance.Loss;
 import io.hypha.internal.rebalance.OperatorException.Kind;
 import io.hypha.internal.rebalance.RebalanceStatus;
+import io.hypha.internal.ring.Chart;
 import io.hypha.internal.ring.NodeId;
+import io.hypha.internal.ring.Ring;
 import io.hypha.internal.server.Server;
 import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -184,13 +187,14 @@ class OperatorCommandsTest {
   }
 
   @Test
-  void leaveOfTheNodeThatAnswersSucceedsThoughItStops() {
+  void leaveOfTheNodeThatAnswersSucceedsThoughItStopsBeforeItSaysSo() {
     operator.leave = id -> mark("local", Departure.Kind.LEAVING);
+    Chart others = Chart.of(new Ring(2, Collections.nCopies(256, ids("b:1"))));
     script(
         Optional::empty,
         then(
             () -> {
-              record(rebalance(1, State.COMPLETE, "local"));
+              node.amend(draft -> draft.chart(others));
               node.dismissed().complete(null);
             }));
 
@@ -198,9 +202,15 @@ class OperatorCommandsTest {
   }
 
   @Test
-  void nodeThatMerelyStopsHasNotLeft() {
+  void nodeThatStopsWithRangesHasNotLeftThoughARebalanceCompleted() {
     operator.leave = id -> mark("local", Departure.Kind.LEAVING);
-    script(Optional::empty, then(() -> new Thread(server::close).start()));
+    script(
+        Optional::empty,
+        then(
+            () -> {
+              record(rebalance(1, State.COMPLETE, "local"));
+              new Thread(server::close).start();
+            }));
 
     Ended ended = hypha("node leave local");
 
@@ -238,7 +248,8 @@ class OperatorCommandsTest {
     Ended ended = hypha("node remove b:1");
 
     assertThat(ended.status()).isZero();
-    assertThat(ended.out()).contains("Every range keeps an intact majority", "No rebalance began");
+    assertThat(ended.out())
+        .contains("Every range keeps an intact majority", "No rebalance has begun");
   }
 
   @Test

@@ -69,7 +69,7 @@ class ClusterRoutesTest {
   void runningRebalanceHasItsProgressAndLeadsTheHistory() throws IOException {
     assertJson(
         get("/cluster/rebalance"),
-        "{'rebalance':null,'history':[],'departures':{},'leader':'local'}");
+        "{'rebalance':null,'history':[],'departures':{},'holders':['local'],'leader':'local'}");
 
     node.amend(draft -> draft.rebalance(rebalance(1, State.FAILED)));
     operator.status = () -> underWay(rebalance(2, State.STREAMING, "b"));
