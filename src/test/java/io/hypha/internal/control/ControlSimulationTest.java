@@ -3,6 +3,7 @@ package io.hypha.internal.control;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.hypha.internal.control.SimulatedCluster.Run;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -104,18 +105,26 @@ class ControlSimulationTest {
     }
   }
 
-  /** The first seal of a recovery must find no leader with the votes to stay one. */
+  /**
+   * The first seal of a recovery must find the group unable to go on. With no leader, a change of
+   * the roll that was never committed may have cost it one vote.
+   */
   private static void checkSeal(SimulatedCluster cluster, Envelope envelope) {
-    if (envelope.letter() instanceof Recovery.Seal seal
-        && cluster.live().stream().allMatch(run -> run.charters.floor().isEmpty())) {
-      for (Run run : cluster.live()) {
-        if (run.leads() && run.beacon.belongsTo(seal.from())) {
-          List<Identity> voters = run.beacon.roll().voters();
-          assertThat(voters.stream().filter(cluster::isIntact).count())
-              .as("intact voters of %s, when a recovery began", run)
-              .isLessThanOrEqualTo(voters.size() / 2);
-        }
-      }
+    if (!(envelope.letter() instanceof Recovery.Seal seal)
+        || cluster.live().stream().anyMatch(run -> run.charters.floor().isPresent())) {
+      return;
     }
+    Beacon latest =
+        cluster.live().stream()
+            .map(run -> run.beacon)
+            .filter(beacon -> beacon != null && beacon.belongsTo(seal.from()))
+            .max(
+                Comparator.<Beacon>comparingLong(beacon -> beacon.roll().index())
+                    .thenComparing(Beacon::leads))
+            .orElseThrow();
+    List<Identity> voters = latest.roll().voters();
+    assertThat(voters.stream().filter(cluster::isIntact).count())
+        .as("intact voters of %s, when a recovery began", latest)
+        .isLessThanOrEqualTo(voters.size() / 2 + (latest.leads() ? 0 : 1));
   }
 }

@@ -83,6 +83,25 @@ class RecoveryTest {
   }
 
   @Test
+  void deadGroupWaitsForAHostThatMayBeAhead() {
+    SimulatedCluster cluster = SimulatedCluster.whole("a", "b", "c", "d", "e", "f", "g");
+    // Of the two that have no seat, only g hears of the commit.
+    cluster.isolate("f");
+    cluster.commit(draft -> draft.bucket("rare", Map.of()));
+    cluster.runFor(10);
+    cluster.kill("a", "b", "c", "d", "e");
+    cluster.isolate("g");
+    List.of("a", "b", "c", "d", "e").forEach(cluster::start);
+
+    cluster.runFor(LONG_MILLIS);
+    assertThat(cluster.generation()).isEqualTo(1);
+
+    cluster.isolate();
+    cluster.awaitWhole();
+    assertThat(cluster.runs.get("a").charter().buckets()).containsKey("rare");
+  }
+
+  @Test
   void hostThatHasLeftIsNotWaitedFor() {
     SimulatedCluster cluster = SimulatedCluster.whole("a", "b", "c", "d");
     Departure removed = new Departure(cluster.runs.get("d").info, Departure.Kind.REMOVED);
