@@ -2,10 +2,9 @@ package io.hypha.bench;
 
 import io.hypha.bench.Options.Schedule;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
@@ -15,7 +14,7 @@ import picocli.CommandLine;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.ParameterException;
 
-/** One run, from its command line to its report. Progress goes to standard error. */
+/** The entry point, and the benchmark of throughput and faults. */
 final class Bench {
   /** Lets replication that no client waited for end before the next turn begins. */
   private static final Duration SETTLE = Duration.ofMillis(200);
@@ -23,24 +22,26 @@ final class Bench {
   private final Options options;
   private final Schedule schedule;
   private final Report report;
-  private final Path directory;
+  private final Run run;
   private final Map<Product, Deployment> deployments = new EnumMap<>(Product.class);
-  private final long began = System.nanoTime();
-  private String step = "preparing";
 
   private Bench(Options options) throws IOException {
     this.options = options;
     schedule = options.schedule();
-    report = new Report(options);
-    Path parent = Files.createDirectories(Path.of("target", "bench").toAbsolutePath());
-    directory = Files.createTempDirectory(parent, "run-");
+    report = new Report(options.smoke, options.hyphaFlags);
+    run = new Run(report);
   }
 
   public static void main(String[] args) throws IOException, InterruptedException {
     try {
-      CommandLine line = Options.parse(args);
+      CommandLine line =
+          args.length > 0 && args[0].equals("rebalance")
+              ? RebalanceOptions.parse(Arrays.copyOfRange(args, 1, args.length))
+              : Options.parse(args);
       if (line.isUsageHelpRequested()) {
         line.usage(System.out);
+      } else if (line.getCommand() instanceof RebalanceOptions options) {
+        System.exit(new RebalanceBench(options).run());
       } else {
         System.exit(new Bench(line.getCommand()).run());
       }
@@ -52,32 +53,25 @@ final class Bench {
 
   private int run() throws IOException, InterruptedException {
     try {
-      options.products.forEach(product -> deployments.put(product, deploy(product)));
-      report.throughput(measureThroughput());
-      if (deployments.get(Product.HYPHA) instanceof HyphaDeployment hypha) {
-        measureFaults(hypha);
-      }
-      return ExitCode.OK;
-    } catch (RuntimeException | ExecutionException | AssertionError e) {
-      Throwable cause = e instanceof ExecutionException ? e.getCause() : e;
-      if (!(cause instanceof RunFailure)) {
-        cause.printStackTrace();
-      }
-      report.failure("while " + step + ": " + cause.getMessage());
-      return ExitCode.SOFTWARE;
+      return run.carryOut(this::measure);
     } finally {
-      System.out.print(report);
-      Files.writeString(directory.resolve("report.md"), report.toString());
-      progress("the report and the logs are in " + directory);
       deployments.values().forEach(Deployment::close);
+    }
+  }
+
+  private void measure() throws InterruptedException, ExecutionException {
+    options.products.forEach(product -> deployments.put(product, deploy(product)));
+    report.throughput(options, measureThroughput());
+    if (deployments.get(Product.HYPHA) instanceof HyphaDeployment hypha) {
+      measureFaults(hypha);
     }
   }
 
   private Deployment deploy(Product product) {
     return switch (product) {
-      case HYPHA -> new HyphaDeployment(directory, options.hyphaFlags);
-      case HAZELCAST -> new HazelcastDeployment(directory);
-      case REDIS -> new RedisDeployment(directory);
+      case HYPHA -> new HyphaDeployment(run.directory, options.hyphaFlags);
+      case HAZELCAST -> new HazelcastDeployment(run.directory);
+      case REDIS -> new RedisDeployment(run.directory);
     };
   }
 
@@ -85,29 +79,31 @@ final class Bench {
     List<Contender> contenders = new ArrayList<>();
     deployments.forEach(
         (product, deployment) -> {
-          begin("starting " + product.title);
+          run.begin("starting " + product.title);
           deployment.start();
           contenders.add(new Contender(product, deployment, schedule));
         });
     for (Contender each : contenders) {
-      begin("warming " + each.product.title);
-      each.warm(options.loads, this::progress);
+      run.begin("warming " + each.product.title);
+      each.warm(options.loads, run::progress);
     }
     List<Contender> turns = new ArrayList<>(contenders);
     for (int round = 1; round <= schedule.rounds(); round++) {
       for (Load load : options.loads) {
         for (Contender each : turns) {
           Thread.sleep(SETTLE.toMillis());
-          step = "measuring " + each.product.title + ", round " + round + ", " + load.title();
+          String step =
+              "measuring " + each.product.title + ", round " + round + ", " + load.title();
+          run.beginQuietly(step);
           long rate = Math.round(each.measure(load, schedule.round(), contenders).perSecond());
-          progress(step + ": " + rate + " a second");
+          run.progress(step + ": " + rate + " a second");
         }
       }
       // Rotating would leave each product always in the wake of the same other one.
       Collections.reverse(turns);
     }
     for (Contender each : contenders) {
-      begin("reading back from " + each.product.title);
+      run.begin("reading back from " + each.product.title);
       each.readBack();
     }
     return contenders;
@@ -118,22 +114,12 @@ final class Bench {
     if (schedule.fault().isZero()) {
       return;
     }
-    begin("writing to Hypha through faults");
+    run.begin("writing to Hypha through faults");
     deployments.keySet().stream()
         .filter(product -> product != Product.HYPHA)
         .toList()
         .forEach(peer -> deployments.remove(peer).close());
-    report.failoverHeading();
+    report.failoverHeading(schedule);
     hypha.measureFaults(schedule.fault(), report::failover);
-  }
-
-  private void begin(String next) {
-    step = next;
-    progress(next);
-  }
-
-  private void progress(String text) {
-    Duration since = Duration.ofNanos(System.nanoTime() - began);
-    System.err.printf("%2d:%02d %s%n", since.toMinutes(), since.toSecondsPart(), text);
   }
 }

@@ -51,5 +51,6 @@ final class Children implements AutoCloseable {
       child.process().destroyForcibly().onExit().join();
       child.callOffKill().run();
     }
+    children.clear();
   }
 }

@@ -24,16 +24,27 @@ final class Dataset {
   private final Share all;
 
   Dataset(InetSocketAddress server) {
+    this(server, KEYS, KeySpace.VALUE_BYTES);
+  }
+
+  Dataset(InetSocketAddress server, int size, int valueBytes) {
     this.server = server;
-    List<Integer> keys = new ArrayList<>(IntStream.range(0, KEYS).boxed().toList());
+    List<Integer> keys = new ArrayList<>(IntStream.range(0, size).boxed().toList());
     Collections.shuffle(keys, new Random(SEED));
-    all = new Share(new KeySpace("key:"), keys.stream().mapToInt(Integer::intValue).toArray());
+    all =
+        new Share(
+            new KeySpace("key:", valueBytes), keys.stream().mapToInt(Integer::intValue).toArray());
   }
 
   /** Writes, or reads and checks, every key once. */
   void visitAll(Command command) {
     List<Walk> walks = all.split(BULK_CLIENTS).stream().map(s -> Walk.once(command, s)).toList();
     Generator.run(server, walks, BULK_PIPELINE);
+  }
+
+  /** Begins a load that lasts until it is stopped. No other may run meanwhile. */
+  SteadyLoad runSteadily(int perSecond) {
+    return SteadyLoad.start(server, all.split(SteadyLoad.CONNECTIONS), perSecond, random);
   }
 
   Sample run(Load load, Duration time) {

@@ -2,12 +2,14 @@ package io.hypha.bench;
 
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 
 /** A product's three running processes. */
 interface Deployment extends AutoCloseable {
   String HOST = InetAddress.getLoopbackAddress().getHostAddress();
+  String JAVA = Path.of(System.getProperty("java.home"), "bin", "java").toString();
   int NODES = 3;
 
   /** The same for every JVM that is measured. */

@@ -27,6 +27,8 @@ final class HazelcastDeployment implements Deployment {
       "-Djava.util.concurrent.ForkJoinPool.common.parallelism="
           + Math.max(2, Runtime.getRuntime().availableProcessors() - 1);
 
+  private static final int HYPHAS_LOOPS = new SettingsLoader().load().eventLoops();
+
   private final Children children;
   private final List<Integer> respPorts = freePorts();
 
@@ -36,37 +38,50 @@ final class HazelcastDeployment implements Deployment {
 
   @Override
   public void start() {
-    int hyphasLoops = new SettingsLoader().load().eventLoops();
     List<Integer> memberPorts = freePorts();
     for (int i = 0; i < NODES; i++) {
-      List<String> command = new ArrayList<>();
-      command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-      command.addAll(HEAP_AND_GC);
-      command.addAll(RECOMMENDED_FLAGS);
-      command.addAll(List.of(COMMON_POOL, "-cp", System.getProperty("java.class.path")));
-      command.add(HazelcastMember.class.getName());
-      command.addAll(List.of("" + hyphasLoops, "" + respPorts.get(i), "" + memberPorts.get(i)));
-      memberPorts.forEach(port -> command.add(HOST + ":" + port));
-      children.start("hazelcast" + (i + 1), command);
+      children.start(
+          "hazelcast" + (i + 1),
+          command(List.of(), respPorts.get(i), memberPorts.get(i), memberPorts));
     }
     children.await("Hazelcast's members serve", this::isWhole);
+  }
+
+  /** Starts a {@link HazelcastMember}, with these JVM flags beyond the usual ones. */
+  static List<String> command(List<String> flags, int resp, int port, List<Integer> founders) {
+    List<String> command = new ArrayList<>();
+    command.add(JAVA);
+    command.addAll(HEAP_AND_GC);
+    command.addAll(RECOMMENDED_FLAGS);
+    command.addAll(flags);
+    command.addAll(List.of(COMMON_POOL, "-cp", System.getProperty("java.class.path")));
+    command.add(HazelcastMember.class.getName());
+    command.addAll(List.of("" + HYPHAS_LOOPS, "" + resp, "" + port));
+    founders.forEach(founder -> command.add(HOST + ":" + founder));
+    return command;
   }
 
   /** A member listens only once the cluster is whole, and ends if it loses a peer. */
   @Override
   public boolean isWhole() {
-    for (int port : respPorts) {
-      try {
-        new Socket(HOST, port).close();
-      } catch (IOException refused) {
-        return false;
-      }
+    return respPorts.stream().allMatch(HazelcastDeployment::listens);
+  }
+
+  static boolean listens(int port) {
+    try {
+      new Socket(HOST, port).close();
+      return true;
+    } catch (IOException refused) {
+      return false;
     }
-    return true;
   }
 
   @Override
   public String version() {
+    return builtVersion();
+  }
+
+  static String builtVersion() {
     return "Hazelcast " + BuildInfoProvider.getBuildInfo().getVersion();
   }
 

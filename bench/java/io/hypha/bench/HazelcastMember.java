@@ -13,6 +13,7 @@ import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
+import java.io.IOException;
 import java.util.List;
 
 /** The process of one Hazelcast member. It opens its RESP port once every backup is in place. */
@@ -21,8 +22,10 @@ final class HazelcastMember {
 
   private HazelcastMember() {}
 
-  /** Takes the number of event loops, the RESP port, its member port and all members' addresses. */
-  public static void main(String[] args) throws InterruptedException {
+  /**
+   * Takes the number of event loops, the RESP port, its member port and the founders' addresses.
+   */
+  public static void main(String[] args) throws InterruptedException, IOException {
     List<String> members = List.of(args).subList(3, args.length);
     HazelcastInstance member =
         Hazelcast.newHazelcastInstance(config(Integer.parseInt(args[2]), members));
@@ -30,17 +33,25 @@ final class HazelcastMember {
       Thread.sleep(100);
     }
     IMap<byte[], byte[]> map = member.getMap(MAP);
+    HazelcastGauges.serveIfAsked(member, map);
+    if (members.contains(Deployment.HOST + ":" + args[2])) {
+      awaitBackups(member, map);
+    }
+    serve(map, new EventLoops(Integer.parseInt(args[0])), Integer.parseInt(args[1]));
+    while (member.getCluster().getMembers().size() >= members.size()) {
+      Thread.sleep(1000);
+    }
+    System.err.println("a member has left, so the backups are no longer what is to be measured");
+    System.exit(1);
+  }
+
+  private static void awaitBackups(HazelcastInstance member, IMap<byte[], byte[]> map)
+      throws InterruptedException {
     // Partitions are assigned on first use, so they now spread over all members with no migration.
     map.get(new byte[0]);
     while (!member.getPartitionService().isClusterSafe()) {
       Thread.sleep(100);
     }
-    serve(map, new EventLoops(Integer.parseInt(args[0])), Integer.parseInt(args[1]));
-    while (member.getCluster().getMembers().size() == members.size()) {
-      Thread.sleep(1000);
-    }
-    System.err.println("a member has left, so the backups are no longer what is to be measured");
-    System.exit(1);
   }
 
   private static Config config(int port, List<String> members) {

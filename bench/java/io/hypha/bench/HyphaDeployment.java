@@ -53,6 +53,10 @@ final class HyphaDeployment implements Deployment {
 
   @Override
   public String version() {
+    return builtVersion();
+  }
+
+  static String builtVersion() {
     return System.getProperty("bench.hypha", "hypha").replaceFirst("^hypha", "Hypha");
   }
 

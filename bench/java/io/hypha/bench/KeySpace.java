@@ -19,10 +19,14 @@ final class KeySpace {
   private final byte[] value;
 
   KeySpace(String prefix) {
+    this(prefix, VALUE_BYTES);
+  }
+
+  KeySpace(String prefix, int valueBytes) {
     this.prefix = prefix;
     String key = bulk(prefix + NUMBER);
     String filled =
-        bulk(prefix + "x".repeat(VALUE_BYTES - prefix.length() - 2 * DIGITS) + NUMBER + NUMBER);
+        bulk(prefix + "x".repeat(valueBytes - prefix.length() - 2 * DIGITS) + NUMBER + NUMBER);
     set = ("*3\r\n" + bulk("SET") + key + filled).getBytes(US_ASCII);
     get = ("*2\r\n" + bulk("GET") + key).getBytes(US_ASCII);
     value = filled.getBytes(US_ASCII);

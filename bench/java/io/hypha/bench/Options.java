@@ -22,7 +22,8 @@ import picocli.CommandLine.TypeConversionException;
     sortOptions = false,
     abbreviateSynopsis = true,
     usageHelpWidth = 100,
-    description = "Measures Hypha beside Hazelcast and Redis, and prints a report in Markdown.")
+    description = "Measures Hypha beside Hazelcast and Redis, and prints a report in Markdown.",
+    footer = "To measure the join of a node instead, see bench/run rebalance --help.")
 final class Options {
   /** How long each part of the run takes. */
   record Schedule(
@@ -121,14 +122,14 @@ final class Options {
     return line;
   }
 
-  private static Duration seconds(String text) {
+  static Duration seconds(String text) {
     if (!text.matches("\\d{1,5}(\\.\\d{1,3})?")) {
       throw new TypeConversionException("'" + text + "' is not a number of seconds, such as 2.5");
     }
     return Duration.parse("PT" + text + "S");
   }
 
-  private static <E extends Enum<E>> E choose(E[] choices, String name) {
+  static <E extends Enum<E>> E choose(E[] choices, String name) {
     List<String> names =
         Stream.of(choices).map(e -> e.name().toLowerCase(Locale.ROOT).replace('_', '-')).toList();
     if (!names.contains(name)) {

@@ -74,6 +74,10 @@ final class Reply {
     return is(OK);
   }
 
+  boolean isError() {
+    return bytes[start] == '-';
+  }
+
   @Override
   public String toString() {
     return printable(Arrays.copyOfRange(bytes, start, end));

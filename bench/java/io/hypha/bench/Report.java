@@ -21,14 +21,12 @@ final class Report {
   private static final int CORES = Runtime.getRuntime().availableProcessors();
 
   private final StringBuilder text = new StringBuilder();
-  private final Options options;
 
   /** Begins with the machine as it is now, before any product runs. */
-  Report(Options options) throws IOException {
-    this.options = options;
+  Report(boolean smoke, List<String> hyphaFlags) throws IOException {
     OperatingSystemMXBean system = ManagementFactory.getPlatformMXBean(OperatingSystemMXBean.class);
     line("# Benchmark of %s\n", Instant.now().truncatedTo(ChronoUnit.SECONDS));
-    if (options.smoke) {
+    if (smoke) {
       line("**A smoke run: it shows that the benchmark works. Its figures mean nothing.**\n");
     }
     line(
@@ -40,12 +38,12 @@ final class Report {
         System.getProperty("java.vm.name"),
         Runtime.version(),
         String.join(" ", Deployment.HEAP_AND_GC));
-    if (!options.hyphaFlags.isEmpty()) {
-      line("- Hypha also with: `%s`", String.join(" ", options.hyphaFlags));
+    if (!hyphaFlags.isEmpty()) {
+      line("- Hypha also with: `%s`", String.join(" ", hyphaFlags));
     }
   }
 
-  void throughput(List<Contender> contenders) {
+  void throughput(Options options, List<Contender> contenders) {
     for (Contender each : contenders) {
       line("- %s: %s", each.version, each.product.setUp);
     }
@@ -122,7 +120,7 @@ final class Report {
         + (cores > BUSY_IDLE_SHARE * CORES ? ": **enough to slow the others**" : "");
   }
 
-  void failoverHeading() {
+  void failoverHeading(Schedule schedule) {
     line("\n## Hypha through a fault\n");
     line(
         """
@@ -130,7 +128,7 @@ final class Report {
         before the fault to %.1f s after it. A failed write is sent again, and its pause lasts \
         until it is acknowledged. Then every acknowledged write is read back.
         """,
-        Failover.RANGES, Failover.LEAD.toSeconds(), seconds(options.schedule().fault()));
+        Failover.RANGES, Failover.LEAD.toSeconds(), seconds(schedule.fault()));
     line(
         "| Fault | Longest pause | Target | Acknowledged and read back | Not applied | In doubt |");
     line("|---|--:|---|--:|--:|--:|");
@@ -157,11 +155,11 @@ final class Report {
     return text.toString();
   }
 
-  private static String verdict(boolean met) {
+  static String verdict(boolean met) {
     return met ? "met" : "**missed**";
   }
 
-  private static double seconds(Duration time) {
+  static double seconds(Duration time) {
     return time.toMillis() / 1e3;
   }
 
@@ -176,12 +174,12 @@ final class Report {
   }
 
   @FormatMethod
-  private void line(String pattern, Object... values) {
+  void line(String pattern, Object... values) {
     text.append(format(pattern, values)).append('\n');
   }
 
   @FormatMethod
-  private static String format(String pattern, Object... values) {
+  static String format(String pattern, Object... values) {
     return String.format(Locale.ROOT, pattern, values);
   }
 }

@@ -41,8 +41,8 @@ public final class ServerProcess {
           .build();
 
   /** Where a node listens. */
-  record Endpoints(String host, int cluster, int resp, int http) {
-    static Endpoints onLoopback() {
+  public record Endpoints(String host, int cluster, int resp, int http) {
+    public static Endpoints onLoopback() {
       String host = "127.0.0.1";
       return new Endpoints(
           host,
@@ -55,7 +55,7 @@ public final class ServerProcess {
       return new Endpoints(host, 7355, 6379, 8080);
     }
 
-    String seed() {
+    public String seed() {
       return new Address(host, cluster).toString();
     }
   }
@@ -69,7 +69,7 @@ public final class ServerProcess {
   private boolean paused;
 
   /** The command lacks only the flags that give the id and the endpoints. */
-  ServerProcess(String id, Endpoints endpoints, List<String> command, Path log) {
+  public ServerProcess(String id, Endpoints endpoints, List<String> command, Path log) {
     this.id = id;
     this.endpoints = endpoints;
     this.log = log;
