@@ -17,7 +17,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Decides which nodes should hold ranges, and which ranges may move. */
@@ -49,11 +48,13 @@ public final class Planner {
         wanted(inventory, seated, now).stream().map(NodeInfo::host).toList();
     List<List<NodeId>> ideal =
         hosts.isEmpty() ? ring.replicas() : place(charter.layout(), ring, hosts);
-    List<List<NodeId>> target =
-        IntStream.range(0, ring.rangeCount())
-            .mapToObj(
-                i -> inventory.canMove(i, ideal.get(i)) ? ideal.get(i) : ring.replicas().get(i))
-            .toList();
+    Substitutes substitutes = new Substitutes(hosts, ideal, inventory::isPresent);
+    List<List<NodeId>> target = new ArrayList<>();
+    for (int range = 0; range < ring.rangeCount(); range++) {
+      List<NodeId> replicas = ring.replicas().get(range);
+      List<NodeId> reachable = substitutes.fill(replicas, ideal.get(range));
+      target.add(inventory.canMove(range, reachable) ? reachable : replicas);
+    }
     List<NodeId> ids = hosts.stream().map(Placement.Host::id).toList();
     return new Plan(
         target,

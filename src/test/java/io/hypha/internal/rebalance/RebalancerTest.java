@@ -216,6 +216,27 @@ class RebalancerTest {
   }
 
   @Test
+  void leaveGoesRoundANodeThatDiesMeanwhileAndTheRingIsEvenedOutOnItsReturn() {
+    five.copiesArrive = false;
+    five.order(new Order.Leave(id("e")));
+    five.run(ofSeconds(5));
+
+    five.kill("a");
+    five.copiesArrive = true;
+    five.run(ofSeconds(20));
+
+    assertThat(five.last())
+        .extracting(Rebalance::number, Rebalance::state)
+        .containsExactly(1L, COMPLETE);
+    assertThat(five.holders()).containsExactly("a", "b", "c", "d");
+    five.start("a");
+    five.run(ofSeconds(5));
+    assertThat(five.inventory().health().nodes())
+        .extracting(Health.Share::rangesHeld)
+        .containsExactly(12, 12, 12, 12, 0);
+  }
+
+  @Test
   void leaveThatNeedsAnAbsentNodeFailsAndNamesIt() {
     Stage four = new Stage(Stage.POLICY, "a", "b", "c", "d");
     four.kill("c");
