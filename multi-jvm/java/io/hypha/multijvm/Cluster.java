@@ -12,65 +12,63 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.awaitility.Awaitility;
 import org.awaitility.core.ConditionFactory;
 import org.jspecify.annotations.Nullable;
 
-/** The founders of one cluster, {@code n1} and up, each a process of the server jar. */
+/** The nodes of one cluster, {@code n1} and up, each a process of the server jar. */
 public final class Cluster implements AutoCloseable {
   /** Bounds every wait. It is there to end a test that hangs, not to judge speed. */
   static final Duration PATIENCE = Duration.ofSeconds(90);
 
-  private static final Path JAR = Path.of("target", "hypha-server.jar");
-  private static final List<String> QUICK_START =
-      List.of("-Xmx256m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-XX:-UsePerfData");
-
-  private final List<ServerProcess> nodes = new ArrayList<>();
+  private final Path logs;
+  private final List<String> jvmFlags;
+  private final List<String> settings;
   private final @Nullable Network network;
+  private final List<ServerProcess> everyNode = new ArrayList<>();
+  private final List<ServerProcess> nodes = new ArrayList<>();
 
   private Cluster(
-      Path logs, List<Endpoints> endpoints, List<String> jvmFlags, @Nullable Network network) {
+      Path logs,
+      int founders,
+      List<String> jvmFlags,
+      List<String> settings,
+      @Nullable Network network) {
+    this.logs = logs;
+    this.jvmFlags = jvmFlags;
+    this.settings = settings;
     this.network = network;
-    String seeds = endpoints.stream().map(Endpoints::seed).collect(joining(","));
-    for (int i = 0; i < endpoints.size(); i++) {
-      List<String> command = new ArrayList<>(network == null ? List.of() : network.launcher(i));
-      command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-      command.addAll(jvmFlags);
-      command.addAll(List.of("-jar", JAR.toString(), "server", "--seeds=" + seeds));
-      if (network != null) {
-        command.add("--insecure");
-      }
-      String id = "n" + (i + 1);
-      nodes.add(new ServerProcess(id, endpoints.get(i), command, logs.resolve(id + ".log")));
+    IntStream.range(0, founders).forEach(i -> create());
+    if (founders > 1) {
+      nodes.forEach(node -> node.set("seeds", seeds()));
     }
   }
 
-  /** Nodes on free ports, not yet started. The name is that of the directory for their logs. */
-  public static Cluster onLoopback(String name, int size) {
-    return onLoopback(logDirectory(name), size, QUICK_START);
+  /**
+   * Founders on free ports, not yet started. A single one gets no seeds.
+   *
+   * @param name that of the directory for their logs
+   * @param settings each {@code KEY=VALUE}, for these nodes and all later ones
+   */
+  public static Cluster onLoopback(String name, int size, String... settings) {
+    Jar.require();
+    return new Cluster(logDirectory(name), size, Jar.QUICK_START, List.of(settings), null);
   }
 
   /** Nodes on free ports, with these JVM flags in place of the ones that favour a quick start. */
   public static Cluster onLoopback(Path logs, int size, List<String> jvmFlags) {
-    requireJar();
-    return new Cluster(
-        logs,
-        IntStream.range(0, size).mapToObj(i -> Endpoints.onLoopback()).toList(),
-        jvmFlags,
-        null);
+    Jar.require();
+    return new Cluster(logs, size, jvmFlags, List.of(), null);
   }
 
-  /** As {@link #onLoopback(String, int)}, but on a {@link Network} that can be partitioned. */
+  /** Founders on a {@link Network} that can be partitioned. */
   public static Cluster inNamespaces(String name, int size) {
-    requireJar();
-    Path logs = logDirectory(name);
-    Network network = new Network(size);
+    Jar.require();
     return new Cluster(
-        logs,
-        IntStream.range(0, size).mapToObj(i -> Endpoints.aloneOn(network.address(i))).toList(),
-        QUICK_START,
-        network);
+        logDirectory(name), size, Jar.QUICK_START, List.of("insecure=true"), new Network());
   }
 
   public static ConditionFactory await(String what) {
@@ -81,8 +79,46 @@ public final class Cluster implements AutoCloseable {
         .atMost(PATIENCE);
   }
 
+  /** Those that belong to the cluster, running or not, oldest first. */
   public List<ServerProcess> nodes() {
     return List.copyOf(nodes);
+  }
+
+  /** A further node, not yet started, whose seeds are the present ones. */
+  public ServerProcess add() {
+    String seeds = seeds();
+    return create().set("seeds", seeds);
+  }
+
+  /** Starts further nodes together, and returns at once. */
+  public List<ServerProcess> join(int count) {
+    String seeds = seeds();
+    List<ServerProcess> joiners = Stream.generate(this::create).limit(count).toList();
+    joiners.forEach(joiner -> joiner.set("seeds", seeds).start());
+    return joiners;
+  }
+
+  /** Stops counting on a node that is gone for good, or about to be. */
+  public void forget(ServerProcess node) {
+    nodes.remove(node);
+  }
+
+  /** The cluster addresses of the present nodes. */
+  public String seeds() {
+    return nodes.stream().map(ServerProcess::seed).collect(joining(","));
+  }
+
+  /** Waits for a running node that says it leads the control log. None may be paused. */
+  public ServerProcess leader() {
+    return await("the control log has a leader")
+        .until(
+            () ->
+                nodes.stream()
+                    .filter(ServerProcess::isReady)
+                    .filter(node -> member(node, node).required("leader").asBoolean())
+                    .findAny(),
+            Optional::isPresent)
+        .orElseThrow();
   }
 
   public ServerProcess node(String id) {
@@ -146,7 +182,7 @@ public final class Cluster implements AutoCloseable {
     for (ServerProcess one : inside) {
       for (ServerProcess other : nodes) {
         if (!inside.contains(other)) {
-          network().cut(nodes.indexOf(one), nodes.indexOf(other));
+          network().cut(everyNode.indexOf(one), everyNode.indexOf(other));
         }
       }
     }
@@ -160,10 +196,30 @@ public final class Cluster implements AutoCloseable {
   /** Kills every node. Close the clients first: the nodes' addresses may go with them. */
   @Override
   public void close() {
-    nodes.forEach(ServerProcess::kill);
+    everyNode.forEach(ServerProcess::kill);
     if (network != null) {
       network.close();
     }
+  }
+
+  /** Also those that were forgotten. */
+  List<ServerProcess> everyNode() {
+    return List.copyOf(everyNode);
+  }
+
+  private ServerProcess create() {
+    int index = everyNode.size();
+    String id = "n" + (index + 1);
+    Endpoints endpoints =
+        network == null ? Endpoints.onLoopback() : Endpoints.aloneOn(network.addHost());
+    List<String> command = new ArrayList<>(network == null ? List.of() : network.launcher(index));
+    command.addAll(Jar.command(jvmFlags));
+    command.add("server");
+    settings.forEach(setting -> command.add("--set=" + setting));
+    ServerProcess node = new ServerProcess(id, endpoints, command, logs.resolve(id + ".log"));
+    everyNode.add(node);
+    nodes.add(node);
+    return node;
   }
 
   private Network network() {
@@ -171,12 +227,6 @@ public final class Cluster implements AutoCloseable {
       throw new IllegalStateException("only a cluster in namespaces can be partitioned");
     }
     return network;
-  }
-
-  private static void requireJar() {
-    if (!Files.exists(JAR)) {
-      throw new IllegalStateException(JAR + " is missing; run `mvn package` first");
-    }
   }
 
   private static Path logDirectory(String name) {

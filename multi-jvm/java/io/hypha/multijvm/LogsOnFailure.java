@@ -16,7 +16,7 @@ record LogsOnFailure(Supplier<Cluster> cluster) implements AfterEachCallback {
     if (context.getExecutionException().isEmpty() || cluster.get() == null) {
       return;
     }
-    for (ServerProcess node : cluster.get().nodes()) {
+    for (ServerProcess node : cluster.get().everyNode()) {
       if (Files.exists(node.log())) {
         List<String> lines = Files.readAllLines(node.log());
         System.err.println("----- the end of " + node.log());

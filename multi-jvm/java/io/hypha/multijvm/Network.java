@@ -13,26 +13,14 @@ import java.util.concurrent.ThreadLocalRandom;
 final class Network implements AutoCloseable {
   private final String name = "hypha%08x".formatted(ThreadLocalRandom.current().nextInt());
   private final String subnet = freeSubnet();
-  private final int hosts;
   private final Deque<Runnable> removals = new ArrayDeque<>();
+  private int hosts;
 
-  Network(int hosts) {
-    this.hosts = hosts;
+  Network() {
     try {
       // The bridge has its own namespace, out of reach of this machine's firewall.
       addNamespace(name);
       ip(name, "link add hub up type bridge");
-      for (int host = 0; host < hosts; host++) {
-        String namespace = namespace(host);
-        addNamespace(namespace);
-        ip(name, "link add port%d type veth peer name eth0 netns %s".formatted(host, namespace));
-        ip(name, "link set port%d master hub up".formatted(host));
-        ip(namespace, "address add " + address(host) + "/24 dev eth0");
-        ip(namespace, "link set eth0 up");
-        ip(namespace, "link set lo up");
-        nft(host, "add table ip faults");
-        nft(host, "add chain ip faults input { type filter hook input priority 0; }");
-      }
       Shell.run("ip", "link", "add", name, "type", "veth", "peer", "name", "uplink", "netns", name);
       ip(name, "link set uplink master hub up");
       Shell.run("ip", "address", "add", subnet + "254/24", "dev", name);
@@ -43,8 +31,19 @@ final class Network implements AutoCloseable {
     }
   }
 
-  String address(int host) {
-    return subnet + (host + 1);
+  /** Hosts are numbered from 0. Returns the new one's address. */
+  String addHost() {
+    int host = hosts++;
+    String namespace = namespace(host);
+    addNamespace(namespace);
+    ip(name, "link add port%d type veth peer name eth0 netns %s".formatted(host, namespace));
+    ip(name, "link set port%d master hub up".formatted(host));
+    ip(namespace, "address add " + address(host) + "/24 dev eth0");
+    ip(namespace, "link set eth0 up");
+    ip(namespace, "link set lo up");
+    nft(host, "add table ip faults");
+    nft(host, "add chain ip faults input { type filter hook input priority 0; }");
+    return address(host);
   }
 
   /** The words that make a command run on the host, with no process in between. */
@@ -81,6 +80,10 @@ final class Network implements AutoCloseable {
           Shell.run(remove);
           callOff.run();
         });
+  }
+
+  private String address(int host) {
+    return subnet + (host + 1);
   }
 
   private String namespace(int host) {

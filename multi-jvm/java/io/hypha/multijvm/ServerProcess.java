@@ -21,14 +21,17 @@ import java.time.LocalDateTime;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import redis.clients.jedis.DefaultJedisClientConfig;
 import redis.clients.jedis.Jedis;
 import redis.clients.jedis.JedisClientConfig;
 
-/** One {@code hypha server}, through all its restarts: the same id, ports and log, and no data. */
+/** One {@code hypha server}, through all its restarts: the same id and log, and no data. */
 public final class ServerProcess {
   private static final ObjectMapper JSON = new ObjectMapper();
   private static final int CONNECT_MILLIS = 5_000;
@@ -61,9 +64,10 @@ public final class ServerProcess {
   }
 
   private final String id;
-  private final Endpoints endpoints;
   private final List<String> command;
+  private final Map<String, String> settings = new TreeMap<>();
   private final Path log;
+  private volatile Endpoints endpoints;
   private @Nullable Process process;
   private Runnable callOffKill = () -> {};
   private boolean paused;
@@ -73,14 +77,7 @@ public final class ServerProcess {
     this.id = id;
     this.endpoints = endpoints;
     this.log = log;
-    this.command = new ArrayList<>(command);
-    this.command.addAll(
-        List.of(
-            "--id=" + id,
-            "--host=" + endpoints.host(),
-            "--cluster-port=" + endpoints.cluster(),
-            "--resp-port=" + endpoints.resp(),
-            "--http-port=" + endpoints.http()));
+    this.command = List.copyOf(command);
   }
 
   public String id() {
@@ -103,14 +100,33 @@ public final class ServerProcess {
     return process.toHandle();
   }
 
+  /** Changes a setting from the next start on. */
+  public ServerProcess set(String key, String value) {
+    settings.put(key, value);
+    return this;
+  }
+
+  /** Gives a stopped node on loopback other ports. No list of seeds is brought up to date. */
+  public void moveToOtherPorts() {
+    endpoints = Endpoints.onLoopback();
+  }
+
   /** Returns at once; see {@link #awaitReady}. */
   public void start() {
     if (process != null) {
       throw new IllegalStateException(id + " was neither stopped nor killed");
     }
-    note(String.join(" ", command));
-    ProcessBuilder builder = new ProcessBuilder(command).redirectErrorStream(true);
-    builder.environment().keySet().removeIf(name -> name.startsWith("HYPHA_"));
+    List<String> words = new ArrayList<>(command);
+    words.addAll(
+        List.of(
+            "--id=" + id,
+            "--host=" + endpoints.host(),
+            "--cluster-port=" + endpoints.cluster(),
+            "--resp-port=" + endpoints.resp(),
+            "--http-port=" + endpoints.http()));
+    settings.forEach((key, value) -> words.add("--set=" + key + "=" + value));
+    note(String.join(" ", words));
+    ProcessBuilder builder = Jar.builder(words);
     try {
       process = builder.redirectOutput(Redirect.appendTo(log.toFile())).start();
     } catch (IOException e) {
@@ -132,6 +148,21 @@ public final class ServerProcess {
       process.destroyForcibly();
       awaitExit();
     }
+  }
+
+  /** Waits until the process has ended, and returns its exit status. */
+  public int awaitExit() {
+    int status =
+        process
+            .onExit()
+            .orTimeout(Cluster.PATIENCE.toSeconds(), TimeUnit.SECONDS)
+            .join()
+            .exitValue();
+    callOffKill.run();
+    process = null;
+    paused = false;
+    note("exit status " + status);
+    return status;
   }
 
   public void pause() {
@@ -176,6 +207,30 @@ public final class ServerProcess {
     return tryGet(path).orElseThrow(() -> new AssertionError(id + " did not serve " + path));
   }
 
+  /** Whether a POST without a body got a 2xx reply. */
+  public boolean tryPost(String path) {
+    note("POST " + path);
+    return tryCall("POST", path).isPresent();
+  }
+
+  /** Runs a {@code hypha} command, with this node as its {@code --url}, to its end. */
+  public Jar.Result hypha(String... arguments) {
+    note("hypha " + String.join(" ", arguments));
+    Jar.Result result =
+        Jar.run(Stream.concat(Stream.of(arguments), Stream.of("--url=" + url())).toList());
+    note(result.toString());
+    return result;
+  }
+
+  /** A figure of {@code /stats}. */
+  public long stat(String name) {
+    return get("/stats").required(name).asLong();
+  }
+
+  String seed() {
+    return endpoints.seed();
+  }
+
   Path log() {
     return log;
   }
@@ -201,10 +256,19 @@ public final class ServerProcess {
         .until(() -> tryGet(path).isPresent());
   }
 
+  private String url() {
+    return "http://" + new Address(endpoints.host(), endpoints.http());
+  }
+
   private Optional<JsonNode> tryGet(String path) {
-    URI uri = URI.create("http://" + new Address(endpoints.host(), endpoints.http()) + path);
+    return tryCall("GET", path);
+  }
+
+  private Optional<JsonNode> tryCall(String method, String path) {
+    URI uri = URI.create(url() + path);
     try {
       HttpURLConnection http = (HttpURLConnection) uri.toURL().openConnection(Proxy.NO_PROXY);
+      http.setRequestMethod(method);
       http.setConnectTimeout(CONNECT_MILLIS);
       http.setReadTimeout(REPLY_MILLIS);
       http.setRequestProperty("Connection", "close");
@@ -230,19 +294,5 @@ public final class ServerProcess {
   /** The shell's own {@code kill}, since a small system may have no other. */
   private String[] signalCommand(String name) {
     return new String[] {"sh", "-c", "kill -s " + name + " " + process.pid()};
-  }
-
-  private int awaitExit() {
-    int status =
-        process
-            .onExit()
-            .orTimeout(Cluster.PATIENCE.toSeconds(), TimeUnit.SECONDS)
-            .join()
-            .exitValue();
-    callOffKill.run();
-    process = null;
-    paused = false;
-    note("exit status " + status);
-    return status;
   }
 }

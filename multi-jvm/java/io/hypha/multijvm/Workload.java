@@ -7,21 +7,26 @@ import io.hypha.multijvm.Ledger.Outcome;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 import redis.clients.jedis.Jedis;
 import redis.clients.jedis.exceptions.JedisConnectionException;
 import redis.clients.jedis.exceptions.JedisDataException;
 import redis.clients.jedis.exceptions.JedisException;
 
 /**
- * Redis clients that SET unique keys and INCR shared counters at the default level, and enter every
- * reply in a {@link Ledger}. Each stays with one node, and reconnects when it can.
+ * Redis clients that SET unique keys and INCR shared counters, and enter every reply in a {@link
+ * Ledger}. Each stays with one node, and reconnects when it can.
  */
 public final class Workload implements AutoCloseable {
   private static final int CLIENTS_PER_NODE = 3;
@@ -35,31 +40,47 @@ public final class Workload implements AutoCloseable {
   private static final Duration MAX_TIME = Duration.ofMinutes(5);
   private static final Duration THINK_TIME = Duration.ofMillis(1);
 
+  private static final Duration BETWEEN_NOTES = Duration.ofSeconds(5);
   private static final AtomicInteger RUNS = new AtomicInteger();
 
   private final String prefix = "run" + RUNS.incrementAndGet() + ":";
-  private final long deadline = System.nanoTime() + MAX_TIME.toNanos();
+  private final @Nullable String writeLevel;
   private final Ledger ledger = new Ledger();
   private final List<Client> clients = new ArrayList<>();
   private final Queue<String> surprises = new ConcurrentLinkedQueue<>();
-  private volatile boolean stopped;
+  private final AtomicReference<String> firstFailure = new AtomicReference<>();
+  private int clientsMade;
 
-  private Workload() {}
+  private Workload(@Nullable String writeLevel) {
+    this.writeLevel = writeLevel;
+  }
 
-  /** Starts clients on the nodes, and returns once they all make progress. */
+  /** Starts clients that write at the default level, and returns once they all make progress. */
   public static Workload on(List<ServerProcess> nodes) {
-    Workload workload = new Workload();
-    for (int i = 0; i < CLIENTS_PER_NODE * nodes.size(); i++) {
-      workload.clients.add(workload.new Client(nodes.get(i % nodes.size()), i));
+    return new Workload(null).begin(nodes);
+  }
+
+  /** As {@link #on}, but at the level {@code all}: one surviving replica has every write. */
+  public static Workload writingToAll(List<ServerProcess> nodes) {
+    return new Workload("all").begin(nodes);
+  }
+
+  /** Starts clients on nodes that have none, and returns at once. */
+  public void extendTo(List<ServerProcess> nodes) {
+    for (ServerProcess node : nodes) {
+      if (clients.stream().noneMatch(client -> client.node.equals(node))) {
+        for (int i = 0; i < CLIENTS_PER_NODE; i++) {
+          Client client = new Client(node, clientsMade++);
+          clients.add(client);
+          client.thread.start();
+        }
+      }
     }
-    workload.clients.forEach(client -> client.thread.start());
-    try {
-      workload.awaitProgress(nodes);
-    } catch (RuntimeException | AssertionError e) {
-      workload.close();
-      throw e;
-    }
-    return workload;
+  }
+
+  /** Takes the clients off a node, as a load balancer would: each finishes its command. */
+  public void withdrawFrom(ServerProcess node) {
+    stop(clients.stream().filter(client -> client.node.equals(node)).toList());
   }
 
   public Ledger ledger() {
@@ -81,28 +102,62 @@ public final class Workload implements AutoCloseable {
     }
   }
 
-  /** Stops the clients, and checks the ledger against a QUORUM read through each of the nodes. */
-  public void verify(List<ServerProcess> nodes) {
+  /**
+   * Stops the clients, and checks the ledger against a QUORUM read through each of the nodes.
+   *
+   * @return the workload's keys that exist
+   */
+  public Set<String> verify(List<ServerProcess> nodes) {
     close();
     assertThat(surprises).as("replies that say nothing of the write's fate").isEmpty();
+    Set<String> existing = new HashSet<>();
     for (ServerProcess node : nodes) {
-      assertThat(ledger.violations(read(node, ledger.keys())))
+      Map<String, String> contents = read(node, ledger.keys());
+      assertThat(ledger.violations(contents))
           .as("broken promises, as read through %s after %s", node, ledger)
           .isEmpty();
+      contents.values().removeIf(Objects::isNull);
+      existing.addAll(contents.keySet());
     }
     System.out.println("Verified through " + nodes + ": " + ledger);
+    return existing;
+  }
+
+  /** With this, {@link #verify} allows each counter just one value. */
+  public void assertNoRequestFailed() {
+    assertThat(firstFailure).as("the first failed request of %s", ledger).hasNullValue();
   }
 
   /** Returns when each client has had the reply to its last command, or given up on it. */
   @Override
   public void close() {
-    stopped = true;
-    Cluster.await("the clients stop")
-        .until(() -> clients.stream().noneMatch(client -> client.thread.isAlive()));
+    stop(List.copyOf(clients));
   }
 
   static void readAt(Jedis jedis, String level) {
-    jedis.sendCommand(() -> "HYPHA.CONSISTENCY".getBytes(UTF_8), "READ", level);
+    send(jedis, "HYPHA.CONSISTENCY", "READ", level);
+  }
+
+  static void send(Jedis jedis, String command, String... arguments) {
+    jedis.sendCommand(() -> command.getBytes(UTF_8), arguments);
+  }
+
+  private Workload begin(List<ServerProcess> nodes) {
+    extendTo(nodes);
+    try {
+      awaitProgress(nodes);
+    } catch (RuntimeException | AssertionError e) {
+      close();
+      throw e;
+    }
+    return this;
+  }
+
+  private void stop(List<Client> some) {
+    some.forEach(client -> client.stopped = true);
+    Cluster.await("the clients stop")
+        .until(() -> some.stream().noneMatch(client -> client.thread.isAlive()));
+    clients.removeAll(some);
   }
 
   private static Map<String, String> read(ServerProcess node, List<String> keys) {
@@ -126,6 +181,9 @@ public final class Workload implements AutoCloseable {
     final Thread thread;
     final AtomicInteger streak = new AtomicInteger();
     volatile String lastFailure = "no failure";
+    volatile boolean stopped;
+    private final long deadline = System.nanoTime() + MAX_TIME.toNanos();
+    private long quietUntil = System.nanoTime();
     private int writes;
 
     Client(ServerProcess node, int number) {
@@ -138,12 +196,16 @@ public final class Workload implements AutoCloseable {
     private void run() {
       while (mayGoOn()) {
         try (Jedis jedis = node.connect()) {
+          if (writeLevel != null) {
+            send(jedis, "HYPHA.CONSISTENCY", "WRITE", writeLevel);
+          }
           while (mayGoOn() && !jedis.isBroken()) {
             write(jedis);
             LockSupport.parkNanos(THINK_TIME.toNanos());
           }
         } catch (JedisException notConnected) {
           lastFailure = notConnected.toString();
+          firstFailure.compareAndSet(null, node + ": " + lastFailure);
           LockSupport.parkNanos(50 * THINK_TIME.toNanos());
         }
       }
@@ -178,7 +240,12 @@ public final class Workload implements AutoCloseable {
     private Outcome failed(JedisException e) {
       streak.set(0);
       lastFailure = String.valueOf(e.getMessage());
-      node.note("a client was told: " + lastFailure);
+      firstFailure.compareAndSet(null, node + ": " + lastFailure);
+      // Refusals come by the thousand, and would bury the node's own lines.
+      if (System.nanoTime() - quietUntil >= 0) {
+        quietUntil = System.nanoTime() + BETWEEN_NOTES.toNanos();
+        node.note("a client was told: " + lastFailure);
+      }
       if (e instanceof JedisDataException && lastFailure.startsWith("NOREPLICAS ")) {
         return Outcome.REFUSED;
       }
