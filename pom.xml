@@ -111,6 +111,13 @@
       <groupId>io.microraft</groupId>
       <artifactId>microraft</artifactId>
       <version>0.7</version>
+      <exclusions>
+        <!-- A build plugin that its parent lists as a dependency. It brings Maven 2 along. -->
+        <exclusion>
+          <groupId>net.ju-n.maven.plugins</groupId>
+          <artifactId>checksum-maven-plugin</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>com.dynatrace.hash4j</groupId>
