@@ -119,10 +119,12 @@ public final class ClusterNode implements Node {
             plane,
             membership::greeting);
     undo.push(links::close);
+    // The seat comes first, since only then is the chart by which the ranges are judged current.
     var unused =
-        watch
-            .until(() -> all(Census::settled))
-            .runAfterBoth(control.seated(), () -> ready.complete(null));
+        control
+            .seated()
+            .thenCompose(seated -> watch.until(() -> all(Census::settled)))
+            .thenRun(() -> ready.complete(null));
     membership.start(links);
   }
 
