@@ -71,7 +71,7 @@ final class Founding {
   private Set<Address> namesakes = Set.of();
 
   /**
-   * @param vigil how long to listen for callers before founding a cluster alone
+   * @param vigil how long to listen for callers before founding a cluster
    */
   Founding(
       NodeInfo self,
@@ -181,7 +181,7 @@ final class Founding {
       return new Wait(
           "its seeds lead to %d of the %d founders".formatted(others.size() + 1, wanted));
     }
-    if (others.isEmpty() && findings.age().compareTo(vigil) < 0) {
+    if (findings.age().compareTo(vigil) < 0) {
       return new Wait("it is listening for the peers of an earlier run");
     }
     return foundWith(List.copyOf(others.values()), answers);

@@ -18,7 +18,6 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BinaryOperator;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The current run of each node, and its state. Pekko's membership gives the states. Greetings give
@@ -56,10 +55,11 @@ final class Roster {
   private final Set<NodeId> hosted = new LinkedHashSet<>();
 
   /**
-   * The node that founded the cluster alone, unless it has gone for good. It may have no seeds, and
-   * would found another if nobody called it, so it is dialled however long it stays away.
+   * The last known run of each founder that has not gone for good. Their seeds may be just one
+   * another, so they would found a second cluster if nobody called them. They are dialled however
+   * long they stay away.
    */
-  private @Nullable NodeInfo pioneer;
+  private final Map<NodeId, NodeInfo> founders = new HashMap<>();
 
   Roster(NodeInfo self) {
     this.self = self;
@@ -81,7 +81,7 @@ final class Roster {
   Map<NodeId, Address> directory() {
     return Stream.concat(
             members.values().stream().map(Member::node).filter(n -> !departed.contains(n.id())),
-            Stream.ofNullable(pioneer))
+            founders.values().stream())
         .filter(node -> !node.id().equals(self.id()))
         .collect(toUnmodifiableMap(NodeInfo::id, NodeInfo::address, (listed, other) -> listed));
   }
@@ -116,7 +116,7 @@ final class Roster {
     while (departed.size() > DEPARTED_LIMIT) {
       forget(departed.iterator().next());
     }
-    notePioneer(charter, gone);
+    noteFounders(charter, gone);
   }
 
   private void noteHosts(Charter charter) {
@@ -129,13 +129,16 @@ final class Roster {
     }
   }
 
-  private void notePioneer(Charter charter, Set<NodeId> gone) {
-    NodeId first = charter.founders().get(0).id();
-    Member member = members.get(first);
-    if (charter.founders().size() > 1 || gone.contains(first)) {
-      pioneer = null;
-    } else if (member != null && charter.hasHost(first)) {
-      pioneer = member.node();
+  private void noteFounders(Charter charter, Set<NodeId> gone) {
+    for (NodeInfo founder : charter.founders()) {
+      Member member = members.get(founder.id());
+      if (gone.contains(founder.id())) {
+        founders.remove(founder.id());
+      } else if (member != null) {
+        founders.put(founder.id(), member.node());
+      } else {
+        founders.putIfAbsent(founder.id(), founder);
+      }
     }
   }
 

@@ -205,7 +205,7 @@ final class Recovery {
         .forEach(host -> departures.put(host.id(), new Departure(host, Departure.Kind.REMOVED)));
     return latest
         .amend()
-        .chart(latest.chart().renewed())
+        .chart(latest.chart().renewed(node -> !survivors.contains(node)))
         .departures(List.copyOf(departures.values()));
   }
 

@@ -82,7 +82,7 @@ class RosterTest {
 
   @Test
   void absentHostStaysUntilTheCharterDropsIt() {
-    Charter grown = hostedBy(CHARTER, A, B, D);
+    Charter grown = hostedBy(charter(7, A, B), A, B, D);
     roster.update(grown, List.of(alive(A), alive(B)), List.of());
     assertThat(roster.members()).contains(new Member(D, Member.State.DEAD));
     assertThat(roster.directory()).containsOnlyKeys(B.id(), D.id());
@@ -111,16 +111,16 @@ class RosterTest {
   }
 
   @Test
-  void loneFounderIsDialledEvenAfterItWasReplacedUntilItHasGoneForGood() {
-    Charter grown = hostedBy(charter(7, B), A, B);
-    Charter replaced = hostedBy(grown, A);
+  void foundersAreDialledEvenAfterTheyWereReplacedUntilTheyHaveGoneForGood() {
+    Charter replaced = hostedBy(charter(7, B, C), A);
 
-    roster.update(grown, List.of(alive(A)), List.of());
     roster.update(replaced, List.of(alive(A)), List.of());
     assertThat(roster.members()).map(Member::node).containsExactly(A);
-    assertThat(roster.directory()).containsOnlyKeys(B.id());
+    assertThat(roster.directory()).isEqualTo(Map.of(B.id(), B.address(), C.id(), C.address()));
 
+    NodeInfo movedC = moved(C, 9);
+    roster.update(replaced, List.of(alive(A), alive(movedC)), List.of());
     roster.update(departed(replaced, Departure.Kind.REMOVED, B), List.of(alive(A)), List.of());
-    assertThat(roster.directory()).isEmpty();
+    assertThat(roster.directory()).isEqualTo(Map.of(C.id(), movedC.address()));
   }
 }

@@ -195,7 +195,7 @@ class RecoveryTest {
 
     Charter recovered = cluster.await(e.node.recover(List.of(d.info, e.info)));
 
-    assertThat(recovered.chart()).isEqualTo(before.renewed());
+    assertThat(recovered.chart()).isEqualTo(before.renewed(node -> false));
     assertThat(recovered.departures())
         .allMatch(each -> each.kind() == Departure.Kind.REMOVED)
         .extracting(each -> each.node().id().name())
