@@ -11,7 +11,10 @@ import java.util.stream.Stream;
 
 /** Reads and rewrites a charter's departures, of which a node has at most one. */
 record Departures(List<Departure> all) {
-  /** A mark outlives its node only to stop a run that was out of reach, so few are needed. */
+  /**
+   * A mark outlives its node to stop a run that was out of reach, so few are needed. A founder's is
+   * never forgotten, since it also stops the others from dialling that node.
+   */
   private static final int MOST_FINISHED = 64;
 
   static Departures of(Charter charter) {
@@ -64,6 +67,9 @@ record Departures(List<Departure> all) {
         kept.stream()
             .filter(
                 each -> each.kind() != Departure.Kind.LEAVING && !charter.hasHost(each.node().id()))
+            .filter(
+                each ->
+                    charter.founders().stream().noneMatch(run -> run.id().equals(each.node().id())))
             .toList();
     kept.removeAll(finished.subList(0, Math.max(0, finished.size() - MOST_FINISHED)));
     return new Departures(List.copyOf(kept));

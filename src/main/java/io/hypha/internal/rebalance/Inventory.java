@@ -14,6 +14,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BiFunction;
@@ -50,6 +51,17 @@ public final class Inventory {
     return charter;
   }
 
+  /** The same reports under a later charter, unless that changes more than the buckets. */
+  Optional<Inventory> under(Charter later) {
+    boolean alike =
+        later.generation().equals(charter.generation())
+            && later.chart().epoch() == charter.chart().epoch()
+            && later.hosts().equals(charter.hosts())
+            && later.departures().equals(charter.departures())
+            && later.rebalances().equals(charter.rebalances());
+    return alike ? Optional.of(new Inventory(later, reports.values())) : Optional.empty();
+  }
+
   /** The runs that answered, by id. */
   List<NodeInfo> present() {
     return reports.values().stream().map(Report::node).toList();
@@ -75,11 +87,19 @@ public final class Inventory {
     return moving().anyMatch(range -> !canMove(range, seats(range).target()));
   }
 
-  /** Whether each newcomer has its copy and keeps up, so that a joint quorum need not wait. */
+  /**
+   * Whether each newcomer has its copy and keeps up, and a majority of each target, so that a joint
+   * quorum need not wait.
+   */
   boolean isStreamed() {
     return ranges()
         .filter(range -> !seats(range).target().equals(seats(range).replicas()))
-        .allMatch(range -> isServed(range) && allNewcomers(range, holding -> true));
+        .allMatch(
+            range ->
+                isServed(range)
+                    && allNewcomers(range, holding -> true)
+                    && isMajority(
+                        seats(range).target(), node -> has(node, range, State.FOLLOWING)));
   }
 
   /**
@@ -102,12 +122,25 @@ public final class Inventory {
 
   /** What the newcomers have pulled, and how many of their copies are whole. */
   Amount moved() {
-    return sumOfMoves(
-        (range, copy) ->
-            new Amount(isWhole(copy) ? 1 : 0, copy.keysReceived(), copy.bytesReceived()));
+    return sumOfMoves((range, copy) -> pulled(copy));
   }
 
-  /** What they will have pulled in the end, if no more is written. */
+  /**
+   * What the nodes of the moving ranges' targets have pulled, for any range. One that has restarted
+   * takes its old ranges first, and a move that waits for those has not stalled.
+   */
+  Amount pulledByTargets() {
+    return moving()
+        .boxed()
+        .flatMap(range -> seats(range).target().stream())
+        .distinct()
+        .flatMap(node -> Stream.ofNullable(reports.get(node)))
+        .flatMap(report -> report.holdings().stream())
+        .map(Inventory::pulled)
+        .reduce(Amount.NONE, Amount::plus);
+  }
+
+  /** What the newcomers will have pulled in the end, if no more is written. */
   Amount toMove() {
     return sumOfMoves(
         (range, copy) -> {
@@ -154,9 +187,8 @@ public final class Inventory {
       int range = index;
       List<NodeId> replicas = seats(range).replicas();
       if (hasIntactMajority(range) || Collections.disjoint(replicas, gone)) {
-        continue;
-      }
-      if (replicas.stream()
+        weakened += seats(range).mayHaveMovedTo(gone::contains) ? 1 : 0;
+      } else if (replicas.stream()
           .allMatch(n -> gone.contains(n) || (isPresent(n) && !has(n, range, State.INTACT)))) {
         emptied++;
       } else {
@@ -233,6 +265,10 @@ public final class Inventory {
 
   private static Holding empty(int range) {
     return new Holding(range, State.EMPTY, 0, 0, 0, 0, 0);
+  }
+
+  private static Amount pulled(Holding copy) {
+    return new Amount(isWhole(copy) ? 1 : 0, copy.keysReceived(), copy.bytesReceived());
   }
 
   private static boolean isWhole(Holding copy) {

@@ -1,7 +1,6 @@
 package io.hypha.internal.rebalance;
 
 import io.hypha.internal.cluster.NodeInfo;
-import io.hypha.internal.ring.NodeId;
 
 /** What an operator asks of the node that leads the control log. */
 public sealed interface Order {
@@ -9,7 +8,8 @@ public sealed interface Order {
 
   record Cancel() implements Order {}
 
-  record Leave(NodeId node) implements Order {}
+  /** Names the run that the asking node knows, of which the leader may not yet have heard. */
+  record Leave(NodeInfo run) implements Order {}
 
   /** Names the last run that is known of the node. */
   record Remove(NodeInfo run) implements Order {}

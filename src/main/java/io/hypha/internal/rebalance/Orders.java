@@ -13,7 +13,7 @@ record Orders(Inventory inventory, Plan plan, long wallMillis) {
   Charter carryOut(Order order) {
     Charter charter = inventory.charter();
     if (order instanceof Order.Leave leave) {
-      return leave(charter, leave.node()).build();
+      return leave(charter, leave.run()).build();
     } else if (order instanceof Order.Remove remove) {
       return remove(charter, remove.run()).build();
     }
@@ -41,12 +41,14 @@ record Orders(Inventory inventory, Plan plan, long wallMillis) {
         running, inventory, Rebalance.State.CANCELLED, "an operator cancelled it", wallMillis);
   }
 
-  private Charter.Draft leave(Charter charter, NodeId node) {
+  private Charter.Draft leave(Charter charter, NodeInfo named) {
+    NodeId node = named.id();
     Departures departures = Departures.of(charter);
     NodeInfo run =
         inventory.present().stream()
             .filter(each -> each.id().equals(node))
             .findAny()
+            .or(() -> charter.hasHost(node) ? Optional.empty() : Optional.of(named))
             .orElseThrow(
                 () ->
                     refusal(
@@ -68,9 +70,17 @@ record Orders(Inventory inventory, Plan plan, long wallMillis) {
       throw refusal(
           "node %s is running; have it leave, which moves its data first".formatted(run.id()));
     }
-    return charter
-        .amend()
-        .departures(Departures.of(charter).with(run, Departure.Kind.REMOVED).all());
+    Charter.Draft marked =
+        charter.amend().departures(Departures.of(charter).with(run, Departure.Kind.REMOVED).all());
+    boolean cancelled =
+        charter
+            .lastRebalance()
+            .filter(last -> last.state() == Rebalance.State.CANCELLED)
+            .isPresent();
+    // That cancel may be holding back the node's replacement, and this is the later word.
+    return cancelled && charter.hasHost(run.id())
+        ? marked.rebalance(Steps.first(charter, Rebalance.Cause.LEAVE, plan, wallMillis))
+        : marked;
   }
 
   private static OperatorException refusal(String why) {

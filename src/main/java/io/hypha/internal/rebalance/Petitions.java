@@ -12,6 +12,7 @@ import io.hypha.internal.cluster.PackedCharter;
 import io.hypha.internal.control.ControlLog;
 import io.hypha.internal.control.Courier;
 import io.hypha.internal.control.Letter;
+import io.hypha.internal.replication.Clocks;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -64,7 +65,8 @@ final class Petitions {
         Petition.class,
         petition -> {
           CompletableFuture<Charter> done = new CompletableFuture<>();
-          rebalancer.tell(new RebalancerActor.Obey(petition.order(), done));
+          rebalancer.tell(
+              new RebalancerActor.Obey(petition.order(), Clocks.SYSTEM.elapsedMillis(), done));
           return done.handle(Petitions::answer);
         });
   }

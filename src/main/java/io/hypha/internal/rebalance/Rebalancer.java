@@ -48,7 +48,7 @@ public final class Rebalancer {
   private long stepAt;
   private long unblockedAt;
   private long progressAt;
-  private Amount mostMoved = Amount.NONE;
+  private Amount mostPulled = Amount.NONE;
 
   public Rebalancer(RebalancePolicy policy, Presence presence, Planner planner, Clocks clocks) {
     this.policy = policy;
@@ -96,13 +96,7 @@ public final class Rebalancer {
     Plan plan = planner.plan(inventory, now);
     boolean asked =
         plan.leaving().stream().anyMatch(node -> departures.has(node, Departure.Kind.REMOVED));
-    boolean vetoed =
-        charter
-            .lastRebalance()
-            .filter(last -> last.state() == State.CANCELLED)
-            .filter(last -> last.joining().containsAll(plan.joining()))
-            .filter(last -> last.leaving().containsAll(plan.leaving()))
-            .isPresent();
+    boolean vetoed = charter.lastRebalance().filter(last -> vetoes(last, plan, now)).isPresent();
     if (departures.leaving().isEmpty()
         && (!plan.moves() || vetoed || !(asked || policy.automatic()))) {
       return Optional.empty();
@@ -110,6 +104,18 @@ public final class Rebalancer {
     Cause cause = plan.leaving().isEmpty() ? Cause.JOIN : Cause.LEAVE;
     return Optional.of(
         charter.amend().rebalance(Steps.first(charter, cause, plan, clocks.wallMillis())));
+  }
+
+  /** A cancel holds back the change that it ended, or a part of it, but not a later death. */
+  private boolean vetoes(Rebalance last, Plan plan, long now) {
+    long sinceEnd = clocks.wallMillis() - last.endedAt();
+    boolean evensOut = plan.joining().isEmpty() && plan.leaving().isEmpty();
+    return last.state() == State.CANCELLED
+        && (!evensOut || (last.joining().isEmpty() && last.leaving().isEmpty()))
+        && last.joining().containsAll(plan.joining())
+        && last.leaving().containsAll(plan.leaving())
+        && plan.leaving().stream()
+            .allMatch(node -> presence.absence(node, now).toMillis() >= sinceEnd);
   }
 
   private Optional<Charter.Draft> advance(Rebalance running, Inventory inventory, long now) {
@@ -142,7 +148,7 @@ public final class Rebalancer {
         || step.state() == State.PENDING
         || aimed) {
       progressAt = now;
-      mostMoved = Amount.NONE;
+      mostPulled = Amount.NONE;
     }
     if (!current.equals(step)) {
       step = current;
@@ -150,11 +156,11 @@ public final class Rebalancer {
       unblockedAt = now;
     }
     // Only a rise counts. A fall, when a receiver is silent or restarts, sets a new mark to beat.
-    Amount moved = inventory.moved();
-    if (moved.bytes() > mostMoved.bytes() || moved.copies() > mostMoved.copies()) {
+    Amount pulled = inventory.pulledByTargets();
+    if (pulled.bytes() > mostPulled.bytes() || pulled.copies() > mostPulled.copies()) {
       progressAt = now;
     }
-    mostMoved = moved;
+    mostPulled = pulled;
   }
 
   private Optional<Charter.Draft> debounce(Rebalance running, Charter charter, long now) {

@@ -41,9 +41,10 @@ final class RebalancerActor extends AbstractBehavior<RebalancerActor.Command> {
   }
 
   /**
+   * @param at when it arrived, in elapsed milliseconds
    * @param done completes with the charter that carries it out
    */
-  record Obey(Order order, CompletableFuture<Charter> done) implements Command {}
+  record Obey(Order order, long at, CompletableFuture<Charter> done) implements Command {}
 
   private record Counted(Inventory inventory) implements Command {}
 
@@ -66,6 +67,9 @@ final class RebalancerActor extends AbstractBehavior<RebalancerActor.Command> {
   private static final int WORRY = 6;
 
   private static final int MOST_ORDERS = 16;
+
+  /** So that an order is not carried out long after its sender has stopped waiting. */
+  private static final Duration ORDER_LIFETIME = Duration.ofSeconds(5);
 
   private final Parts parts;
   private final TimerScheduler<Command> timers;
@@ -131,6 +135,9 @@ final class RebalancerActor extends AbstractBehavior<RebalancerActor.Command> {
     Optional<Charter> charter = parts.charters().find();
     charter.ifPresent(current -> presence.update(current, parts.members().get(), now));
     boolean leading = parts.control().view().leader().equals(Optional.of(parts.self()));
+    while (!orders.isEmpty() && now - orders.element().at() > ORDER_LIFETIME.toMillis()) {
+      refuse(orders.remove(), "the leader is too busy");
+    }
     if (!leading) {
       due = true;
       rebalancer.standDown();
@@ -167,14 +174,15 @@ final class RebalancerActor extends AbstractBehavior<RebalancerActor.Command> {
     return new Counted(inventory);
   }
 
-  private Behavior<Command> decide(Inventory inventory) {
-    if (parts.charters().get().supersedes(inventory.charter())) {
+  private Behavior<Command> decide(Inventory taken) {
+    Inventory inventory = taken.under(parts.charters().get()).orElse(null);
+    if (inventory == null) {
       due = true;
       return endTurn();
     }
-    Obey obey = orders.poll();
-    if (obey != null) {
-      return obey(obey, inventory);
+    // An order that came during the turn may rest on something that the inventory missed.
+    if (!orders.isEmpty() && orders.element().at() <= checkedAt) {
+      return obey(orders.remove(), inventory);
     }
     long now = Clocks.SYSTEM.elapsedMillis();
     Health health = inventory.health();

@@ -89,7 +89,7 @@ public final class Rebalancing implements Operator {
 
   @Override
   public CompletionStage<Void> leave(NodeId node) {
-    return runOf(node).thenCompose(run -> submit(new Order.Leave(node))).thenAccept(charter -> {});
+    return runOf(node).thenCompose(run -> submit(new Order.Leave(run))).thenAccept(charter -> {});
   }
 
   @Override

@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.BiFunction;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
 /**
@@ -99,13 +100,15 @@ public record Chart(long epoch, long ringEpoch, List<Seats> seats) {
         });
   }
 
-  /** The same seats, in an epoch above any that nodes out of reach may know. */
-  public Chart renewed() {
+  /** The same seats, in an epoch above any that the nodes which are given up may know. */
+  public Chart renewed(Predicate<NodeId> givenUp) {
     long next = epoch + RECOVERY_GAP;
     return change(
         next,
         next,
-        (index, each) -> new Seats(next, each.replicas(), each.target(), each.joint(), false));
+        (index, each) ->
+            new Seats(
+                next, each.replicas(), each.target(), each.joint(), each.mayHaveMovedTo(givenUp)));
   }
 
   private Chart change(long next, long nextRingEpoch, BiFunction<Integer, Seats, Seats> change) {

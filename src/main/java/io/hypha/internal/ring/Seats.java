@@ -1,6 +1,7 @@
 package io.hypha.internal.ring;
 
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
@@ -11,7 +12,7 @@ import java.util.stream.Stream;
  * @param replicas as the committed ring has them
  * @param target as a rebalance wants them; the same list if none does
  * @param joint whether the target votes too. Until then its newcomers only take copies.
- * @param forced whether replicas were struck off without a majority's consent
+ * @param forced whether nodes were given up without a majority's consent
  */
 public record Seats(
     long since, List<NodeId> replicas, List<NodeId> target, boolean joint, boolean forced) {
@@ -49,10 +50,13 @@ public record Seats(
     return joint ? List.of(replicas, target) : List.of(replicas);
   }
 
+  /** Whether these nodes could have served by themselves, under a commit that no other has seen. */
+  public boolean mayHaveMovedTo(Predicate<NodeId> nodes) {
+    return joint && 2 * target.stream().filter(nodes).count() > target.size();
+  }
+
   Seats aimedAt(List<NodeId> nodes, long epoch) {
-    return joint
-        ? new Seats(epoch, replicas, nodes, false, false)
-        : new Seats(since, replicas, nodes, false, forced);
+    return new Seats(joint ? epoch : since, replicas, nodes, false, forced);
   }
 
   Seats joined(long epoch) {

@@ -11,14 +11,17 @@ import static java.time.Duration.ofSeconds;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.hypha.internal.cluster.Charter;
 import io.hypha.internal.cluster.Departure;
 import io.hypha.internal.cluster.NodeInfo;
 import io.hypha.internal.cluster.Rebalance;
 import io.hypha.internal.ring.Chart;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.Ring;
+import io.hypha.internal.ring.Seats;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.junit.jupiter.api.Test;
@@ -110,6 +113,37 @@ class RebalancerTest {
   }
 
   @Test
+  void cancelledLeaveDoesNotHoldBackTheReplacementOfThatNode() {
+    five.copiesArrive = false;
+    five.leave("e");
+    five.run(ofSeconds(5));
+    five.order(new Order.Cancel());
+    five.copiesArrive = true;
+    five.run(ofSeconds(5));
+
+    five.kill("e");
+    five.run(ofSeconds(70));
+
+    assertThat(five.holders()).containsExactly("a", "b", "c", "d");
+  }
+
+  @Test
+  void cancelledReplacementWaitsUntilTheNodeIsRemoved() {
+    NodeInfo dead = five.kill("e");
+    five.copiesArrive = false;
+    five.run(ofSeconds(70));
+    five.order(new Order.Cancel());
+    five.copiesArrive = true;
+    five.run(ofSeconds(90));
+    assertThat(five.holders()).contains("e");
+
+    five.order(new Order.Remove(dead));
+    five.run(ofSeconds(5));
+
+    assertThat(five.holders()).containsExactly("a", "b", "c", "d");
+  }
+
+  @Test
   void nodeThatReturnsInTimeTakesItsPlaceOnAnyAddress() {
     Chart before = five.charter.chart();
     five.kill("c");
@@ -181,7 +215,7 @@ class RebalancerTest {
   void leaveEndsOnlyOnceTheDataHasMovedAndALaterRunJoinsAnew() {
     NodeInfo leaver = five.running.get(id("e"));
     five.copiesArrive = false;
-    five.order(new Order.Leave(id("e")));
+    five.leave("e");
     five.run(ofSeconds(20));
     assertThat(five.charter.departures())
         .containsExactly(new Departure(leaver, Departure.Kind.LEAVING));
@@ -202,7 +236,7 @@ class RebalancerTest {
   void leaveWithoutProgressFailsAndTheNodeStays() {
     Ring before = five.charter.ring();
     five.copiesArrive = false;
-    five.order(new Order.Leave(id("e")));
+    five.leave("e");
     five.run(ofSeconds(29));
     assertThat(five.last().state()).isEqualTo(STREAMING);
 
@@ -218,7 +252,7 @@ class RebalancerTest {
   @Test
   void leaveGoesRoundANodeThatDiesMeanwhileAndTheRingIsEvenedOutOnItsReturn() {
     five.copiesArrive = false;
-    five.order(new Order.Leave(id("e")));
+    five.leave("e");
     five.run(ofSeconds(5));
 
     five.kill("a");
@@ -240,7 +274,7 @@ class RebalancerTest {
   void leaveThatNeedsAnAbsentNodeFailsAndNamesIt() {
     Stage four = new Stage(Stage.POLICY, "a", "b", "c", "d");
     four.kill("c");
-    four.order(new Order.Leave(id("d")));
+    four.leave("d");
     four.run(ofSeconds(45));
 
     assertThat(four.charter.rebalances())
@@ -249,17 +283,70 @@ class RebalancerTest {
   }
 
   @Test
+  void nodeThatHoldsNothingLeavesEvenBeforeTheLeaderHasHeardOfIt() {
+    three.start("d");
+    NodeInfo unheard = three.kill("d");
+
+    three.order(new Order.Leave(unheard));
+    three.run(ofSeconds(1));
+
+    assertThat(three.charter.departures())
+        .containsExactly(new Departure(unheard, Departure.Kind.LEFT));
+  }
+
+  @Test
+  void leaveWaitsOutsideTheJointStepForANodeThatIsCatchingUp() {
+    for (Stage stage : List.of(three, five)) {
+      stage.refilling = "b";
+      stage.leave("c");
+      stage.run(ofSeconds(90));
+      assertThat(stage.states).containsExactly(PENDING, CALCULATING, STREAMING);
+
+      stage.refilling = "";
+      stage.run(ofSeconds(2));
+      assertThat(stage.holders()).doesNotContain("c");
+    }
+  }
+
+  @Test
+  void jointRangesWhoseTargetsAreGivenUpCountAsPossibleLoss() {
+    three.jointServes = false;
+    three.start("d");
+    three.start("e");
+    three.run(ofSeconds(5));
+    List<NodeId> gone = List.of(id("c"), id("d"), id("e"));
+    long moved =
+        three.charter.chart().seats().stream()
+            .filter(seats -> seats.target().stream().filter(gone::contains).count() > 1)
+            .count();
+    gone.forEach(three.running::remove);
+
+    assertThat(three.inventory().lossOf(gone).weakened()).isEqualTo((int) moved).isPositive();
+    assertThat(three.charter.chart().renewed(gone::contains).cancelled().seats())
+        .filteredOn(Seats::forced)
+        .hasSize((int) moved);
+  }
+
+  @Test
+  void inventoryOutlivesANewBucketButNotANewStep() {
+    Inventory taken = three.inventory();
+    Charter withBucket = three.charter.amend().bucket("carts", Map.of()).build();
+    three.order(new Order.Start());
+
+    assertThat(taken.under(withBucket)).map(Inventory::charter).contains(withBucket);
+    assertThat(taken.under(three.charter)).isEmpty();
+  }
+
+  @Test
   void ordersThatWouldLoseDataUnaskedAreRefused() {
     Stage one = new Stage(Stage.POLICY, "a");
     NodeInfo alive = three.running.get(id("a"));
     three.kill("c");
 
-    assertThatThrownBy(() -> one.order(new Order.Leave(id("a"))))
-        .hasMessageContaining("no other node");
+    assertThatThrownBy(() -> one.leave("a")).hasMessageContaining("no other node");
     assertThatThrownBy(() -> three.order(new Order.Remove(alive)))
         .hasMessageContaining("is running");
-    assertThatThrownBy(() -> three.order(new Order.Leave(id("c"))))
-        .hasMessageContaining("does not answer");
+    assertThatThrownBy(() -> three.leave("c")).hasMessageContaining("does not answer");
   }
 
   @Test

@@ -33,6 +33,9 @@ final class Stage implements Clocks {
   boolean copiesArrive = true;
   boolean jointServes = true;
 
+  /** A node that is pulling its old copies anew, without end. */
+  String refilling = "";
+
   private final RebalancePolicy policy;
   private final Presence presence = new Presence();
   private Rebalancer rebalancer;
@@ -74,6 +77,15 @@ final class Stage implements Clocks {
     commit(rebalancer.obey(order, inventory()));
   }
 
+  void leave(String host) {
+    order(
+        new Order.Leave(
+            charter.hosts().stream()
+                .filter(run -> run.id().name().equals(host))
+                .findAny()
+                .orElseThrow()));
+  }
+
   void run(Duration time) {
     for (long end = now + time.toMillis(); now < end; now += 250) {
       List<Member> members =
@@ -101,7 +113,9 @@ final class Stage implements Clocks {
       Seats seats = charter.chart().seats().get(range);
       List<NodeId> present = seats.replicas().stream().filter(running::containsKey).toList();
       boolean newcomer = seats.newcomers().contains(run.id());
-      if (newcomer && !copiesArrive) {
+      if (run.id().name().equals(refilling) && seats.holders().contains(run.id())) {
+        holdings.add(new Holding(range, Holding.State.EMPTY, 0, 0, 0, 0, newcomer ? 0 : now));
+      } else if (newcomer && !copiesArrive) {
         holdings.add(new Holding(range, Holding.State.EMPTY, 0, 0, 0, 0, 0));
       } else if (seats.holders().contains(run.id())) {
         Holding.State state = Holding.State.INTACT;

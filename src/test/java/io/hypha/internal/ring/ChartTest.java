@@ -110,7 +110,7 @@ class ChartTest {
 
   @Test
   void renewalKeepsTheSeatsInAnEpochFarAhead() {
-    Chart chart = joint.renewed();
+    Chart chart = joint.renewed(node -> false);
     assertThat(chart.epoch()).isGreaterThan(joint.epoch() + 100).isEqualTo(chart.ringEpoch());
     assertThat(chart.seats()).map(Seats::since).containsOnly(chart.epoch());
     assertThat(chart.seats())
