@@ -32,7 +32,7 @@ class LayersTest {
           internal("command"),
           internal("replication", "control"),
           internal("cluster"),
-          internal("link"),
+          internal("link", "merge"),
           internal("ring", "store"));
 
   private static final JavaClasses SOURCE =
@@ -73,7 +73,11 @@ class LayersTest {
     noClasses()
         .that()
         .resideInAnyPackage(
-            "..internal.replication", "..internal.command", "..internal.ring", "..internal.store")
+            "..internal.replication",
+            "..internal.command",
+            "..internal.merge",
+            "..internal.ring",
+            "..internal.store")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("org.apache.pekko..", "scala..", "..replication.actors")

@@ -78,9 +78,12 @@ public final class ClusterNode implements Node {
     self = describe(settings);
     loops = new EventLoops(settings.eventLoops());
     undo.push(loops::close);
-    Limits limits = Limits.of(settings.requestTimeout(), settings.linkTimeout(), loops.count());
+    Limits limits =
+        Limits.of(
+            settings.requestTimeout(), settings.linkTimeout(), settings.healing(), loops.count());
     plane =
-        new DataPlane(loops, settings.layout().ranges(), limits, settings.transfer(), watch::check);
+        new DataPlane(
+            loops, settings.layout().ranges(), limits, settings.transfer(), Map.of(), watch::check);
     BootstrapSetup bootstrap =
         BootstrapSetup.create(PekkoConfig.base(DataPlane.actorConfig()))
             .withClassloader(ClusterNode.class.getClassLoader());

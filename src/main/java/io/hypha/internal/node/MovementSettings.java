@@ -44,7 +44,7 @@ final class MovementSettings {
         settings.apply("rebalance.writes").flag());
   }
 
-  private static long rate(Setting throttle) {
+  static long rate(Setting throttle) {
     return throttle.size(
         "1KiB", "1TiB", "off, or the bytes of one second from 1KiB to 1TiB, such as 10MiB");
   }

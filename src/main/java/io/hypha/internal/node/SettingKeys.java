@@ -43,7 +43,15 @@ final class SettingKeys {
           "transfer.batch-bytes",
           "transfer.batch-timeout",
           "transfer.concurrency",
-          "transfer.throttle");
+          "transfer.throttle",
+          "hints.lifetime",
+          "hints.max-bytes",
+          "hints.max-bytes-per-peer",
+          "hints.replay-rate",
+          "repair.interval",
+          "repair.throttle",
+          "tombstone-lifetime",
+          "max-clock-skew");
 
   /** The last part of {@code buckets.NAME.*}. */
   static final List<String> OF_BUCKET =

@@ -3,6 +3,7 @@ package io.hypha.internal.node;
 import io.hypha.internal.command.BucketPolicy;
 import io.hypha.internal.link.Address;
 import io.hypha.internal.rebalance.RebalancePolicy;
+import io.hypha.internal.replication.HealingPolicy;
 import io.hypha.internal.replication.TransferPolicy;
 import io.hypha.internal.ring.Layout;
 import io.hypha.internal.ring.NodeId;
@@ -41,4 +42,5 @@ public record Settings(
     int eventLoops,
     RebalancePolicy rebalance,
     TransferPolicy transfer,
+    HealingPolicy healing,
     List<BucketPolicy> buckets) {}

@@ -120,6 +120,7 @@ public final class SettingsLoader {
               : get("event-loops").powerOfTwo(MAX_EVENT_LOOPS),
           MovementSettings.rebalance(this::get),
           MovementSettings.transfer(this::get),
+          HealingSettings.read(this::get),
           new BucketSettings(all, replicas).policies());
     }
 

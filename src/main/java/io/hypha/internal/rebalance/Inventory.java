@@ -160,7 +160,7 @@ public final class Inventory {
     Set<NodeId> ringNodes = new HashSet<>();
     charter.chart().seats().forEach(seats -> ringNodes.addAll(seats.replicas()));
     int target = Math.min(charter.layout().replicas(), ringNodes.size());
-    IntPredicate under = range -> currentCopies(range) < target;
+    IntPredicate under = range -> currentCopies(range) < target || isAnyParting(range);
     IntPredicate critical = range -> !hasIntactMajority(range);
     return new Health(
         keysIn(range -> true),
@@ -201,7 +201,14 @@ public final class Inventory {
   /** Between two owners nobody follows, and that alone is no lack of copies. */
   private long currentCopies(int range) {
     State least = best(range).state() == State.SERVING ? State.FOLLOWING : State.INTACT;
-    return seats(range).replicas().stream().filter(node -> has(node, range, least)).count();
+    return seats(range).replicas().stream()
+        .filter(node -> has(node, range, least) && !holding(node, range).repairing())
+        .count();
+  }
+
+  /** Such a node may have writes that no replica has. */
+  private boolean isAnyParting(int range) {
+    return byRange.get(range).values().stream().anyMatch(each -> each.state() == State.PARTING);
   }
 
   private boolean isServed(int range) {
@@ -264,7 +271,7 @@ public final class Inventory {
   }
 
   private static Holding empty(int range) {
-    return new Holding(range, State.EMPTY, 0, 0, 0, 0, 0);
+    return Holding.blank(range, State.EMPTY);
   }
 
   private static Amount pulled(Holding copy) {

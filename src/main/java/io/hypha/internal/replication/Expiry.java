@@ -12,9 +12,13 @@ final class Expiry {
 
   private Expiry() {}
 
+  static boolean mayBeDue(RangeStore data, long now) {
+    return data.earliestDeadline() < now;
+  }
+
   /** The removals of one batch of entries that have expired; empty if none has. */
-  static List<Change> due(RangeStore data, long now) {
-    List<Change> removals = new ArrayList<>();
+  static List<Change.Remove> due(RangeStore data, long now) {
+    List<Change.Remove> removals = new ArrayList<>();
     data.buckets()
         .forEach(
             (bucket, store) -> {

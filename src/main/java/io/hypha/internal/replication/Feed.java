@@ -36,6 +36,7 @@ final class Feed {
   private @Nullable Standing standing;
   private long epoch;
   private boolean leaving;
+  private boolean reluctant;
   private long sequence;
   private long round;
   private long spared;
@@ -89,6 +90,15 @@ final class Feed {
     return leaving;
   }
 
+  boolean isReluctant() {
+    return reluctant;
+  }
+
+  /** Whether a call of {@link #send} is due, even with nothing new. */
+  boolean isDue(long now) {
+    return now >= heartbeatAt;
+  }
+
   /** Whether it votes, or can come to vote with this owner's help alone. */
   boolean isPromising(long now) {
     return standing != Standing.LOST && now - heardAt <= site.limits.silenceMillis();
@@ -98,6 +108,7 @@ final class Feed {
   boolean acknowledge(ToOwner.Ack ack) {
     heardAt = site.now();
     leaving = ack.leaving();
+    reluctant = ack.reluctant();
     epoch = Math.max(epoch, ack.epoch());
     // A voter's standing only rises. A newcomer's falls if it drops its copy and is asked again.
     if (standing == null || bit == 0 || standing.compareTo(ack.standing()) < 0) {
@@ -112,12 +123,12 @@ final class Feed {
         sequence = Math.max(sequence, position.sequence());
       }
     }
-    if (state == State.COPYING && ours && position.sequence() >= copyFrom) {
+    if (state == State.COPYING && ours && !ack.astray() && position.sequence() >= copyFrom) {
       state = State.STREAMING;
     }
     // A copy that has missed records says so when it pulls.
     if (state != State.COPYING && (state != State.STREAMING || ack.gap())) {
-      return locate(position, ack.staged());
+      return locate(position, ack.astray(), ack.staged());
     }
     Position fed = state == State.COPYING ? ack.staged() : position;
     if (fed.ballot().equals(ballot)) {
@@ -126,9 +137,9 @@ final class Feed {
     return false;
   }
 
-  private boolean locate(Position position, Position staged) {
+  private boolean locate(Position position, boolean astray, Position staged) {
     State before = state;
-    next = copy.tail().after(position);
+    next = astray ? Tail.NOT_FOUND : copy.tail().after(position);
     if (next != Tail.NOT_FOUND) {
       state = State.STREAMING;
       spared = position.sequence();
@@ -209,7 +220,9 @@ final class Feed {
     Position previous = takesRecords() ? copy.tail().before(next) : head;
     next += records.size();
     roundSent = wantedRound;
-    heartbeatAt = now + site.limits.heartbeatMillis();
+    // On the beat, so that the heartbeats of idle ranges share one write.
+    long beat = site.limits.heartbeatMillis();
+    heartbeatAt = now + beat - Math.floorMod(now, beat);
     peer.send(
         new ToReplica.Append(
             ballot,

@@ -1,5 +1,7 @@
 package io.hypha.internal.replication;
 
+import java.util.function.BooleanSupplier;
+
 /** A holder's side of following one owner, under one ballot and over one link. */
 final class Follower {
   private final Site site;
@@ -8,18 +10,27 @@ final class Follower {
   private final Voter voter;
   private final RangeCopy copy;
   private final Transfer transfer;
+  private final BooleanSupplier reluctant;
   private long round;
   private boolean gap;
   private boolean ackDue;
   private long heardAt;
 
-  Follower(Site site, Peer owner, Ballot ballot, Voter voter, RangeCopy copy, Transfer transfer) {
+  Follower(
+      Site site,
+      Peer owner,
+      Ballot ballot,
+      Voter voter,
+      RangeCopy copy,
+      Transfer transfer,
+      BooleanSupplier reluctant) {
     this.site = site;
     this.owner = owner;
     this.ballot = ballot;
     this.voter = voter;
     this.copy = copy;
     this.transfer = transfer;
+    this.reluctant = reluctant;
     heardAt = site.now();
   }
 
@@ -36,7 +47,7 @@ final class Follower {
   }
 
   void append(ToReplica.Append append) {
-    gap = !copy.extend(append.previous(), append.records());
+    gap = copy.isAstray() || !copy.extend(append.previous(), append.records());
     if (gap) {
       transfer.append(owner, append);
     } else {
@@ -69,6 +80,8 @@ final class Follower {
             epoch,
             voter.standing(),
             gap,
-            site.isLeaving()));
+            copy.isAstray(),
+            site.isLeaving(),
+            reluctant.getAsBoolean()));
   }
 }

@@ -5,9 +5,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Decides when an owner should pass its range on, and to whom: a stand-in to a voter of lower rank,
- * a node that is stopping to any, and an owner of a past epoch to the first voter of the new one,
- * who may be itself. The owner first takes no more requests and finishes those that it ran, so none
- * is left in doubt.
+ * a node that is stopping or has a skewed clock to any, and an owner of a past epoch to the first
+ * voter of the new one, who may be itself. The owner first takes no more requests and finishes
+ * those that it ran, so none is left in doubt.
  */
 final class Handover {
   private final Site site;
@@ -64,6 +64,7 @@ final class Handover {
     Peer self = peers.self();
     boolean mayStay = self.hasVote() && !site.isLeaving();
     Peer best = mayStay ? self : null;
+    int bestPlace = place(self, site.clock.isSkewed());
     int ready = self.bit();
     boolean uninformed = false;
     for (Feed feed : progress.feeds()) {
@@ -75,8 +76,10 @@ final class Handover {
         uninformed = true;
       } else if (feed.epoch() == peers.epoch()) {
         ready |= peer.bit();
-        if (!feed.isLeaving() && (best == null || peer.rank() < best.rank())) {
+        int place = place(peer, feed.isReluctant());
+        if (!feed.isLeaving() && (best == null || place < bestPlace)) {
           best = peer;
+          bestPlace = place;
         }
       }
     }
@@ -92,6 +95,10 @@ final class Handover {
             ? quorum.isMetBy(ready) || quorum.isAll(peers.inReach())
             : quorum.isMetBy(ready) && !uninformed;
     return timely || site.isLeaving() ? best : null;
+  }
+
+  private static int place(Peer voter, boolean reluctant) {
+    return voter.rank() + (reluctant ? Integer.SIZE : 0);
   }
 
   private boolean isOutdated() {

@@ -1,6 +1,7 @@
 package io.hypha.internal.replication;
 
 import io.hypha.internal.store.Entry;
+import java.util.List;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -11,6 +12,12 @@ public interface Keys {
 
   /** The entry under a key, unless there is none or it has expired. */
   @Nullable Entry get(byte[] key);
+
+  /**
+   * A key's concurrent entries, the latest first; none if all are deleted or expired. Such a one is
+   * among them as a tombstone. Only a bucket that keeps siblings has more than one.
+   */
+  List<Entry> siblings(byte[] key);
 
   /** Stores a value until a deadline or {@link Entry#NEVER}, and returns it with its version. */
   Entry put(byte[] key, byte[] value, long deadline);
@@ -24,7 +31,7 @@ public interface Keys {
   /** Removes every key of every bucket. */
   void clearAllBuckets();
 
-  /** The number of keys. One that has just expired counts until the owner's next sweep. */
+  /** The number of keys. One that has just expired counts until the next sweep. */
   int size();
 
   /** How many of {@link #size} have a deadline. */

@@ -7,8 +7,6 @@ import java.time.Duration;
  *
  * @param linkTimeout the silence after which a link is closed
  * @param batchBytes about the most in one append
- * @param tailBytes records kept for replicas that are behind; at worst twice this, and one more
- *     record for each range
  * @param backlogBytes this node's own unanswered requests; and as much again for those that wait at
  *     its owners
  */
@@ -16,18 +14,15 @@ public record Limits(
     Duration requestTimeout,
     Duration linkTimeout,
     int batchBytes,
-    long tailBytes,
-    long backlogBytes) {
+    long backlogBytes,
+    HealingPolicy healing) {
 
   /** The limits of one of {@code loops} event loops that share this JVM's heap. */
-  public static Limits of(Duration requestTimeout, Duration linkTimeout, int loops) {
+  public static Limits of(
+      Duration requestTimeout, Duration linkTimeout, HealingPolicy healing, int loops) {
     long heap = Runtime.getRuntime().maxMemory();
     return new Limits(
-        requestTimeout,
-        linkTimeout,
-        128 << 10,
-        Math.min(64 << 20, heap / 32) / loops,
-        heap / 8 / loops);
+        requestTimeout, linkTimeout, 128 << 10, heap / 8 / loops, healing.sharedBy(loops));
   }
 
   long heartbeatMillis() {
@@ -37,6 +32,13 @@ public record Limits(
   /** The silence after which an owner and a replica give each other up, though their link lives. */
   long silenceMillis() {
     return linkTimeout.toMillis() * 3 / 2;
+  }
+
+  /**
+   * How long an available bucket's request waits for an owner or a repair, before it does without.
+   */
+  long graceMillis() {
+    return Math.min(2 * heartbeatMillis(), requestTimeout.toMillis() / 4);
   }
 
   /** The most that one range has on its way to the owner, or from the owner to a majority. */

@@ -6,17 +6,11 @@ import static io.hypha.internal.replication.Fields.position;
 import static io.hypha.internal.replication.Fields.records;
 import static io.hypha.internal.replication.Fields.writeBallot;
 import static io.hypha.internal.replication.Fields.writePosition;
-import static java.util.Objects.requireNonNull;
 
 import io.hypha.internal.link.MessageCodec;
-import io.hypha.internal.link.Wire;
 import io.netty.buffer.ByteBuf;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.function.BiConsumer;
-import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.atomic.LongAdder;
 
 /**
  * The binary form of every {@link Message}: a tag, then its components in order. A change here
@@ -29,21 +23,15 @@ public final class MessageFormat implements MessageCodec<Message> {
   private static final List<ToReplica.Resignation.Heir> HEIRS =
       List.of(ToReplica.Resignation.Heir.values());
 
-  private record Kind<M extends Message>(
-      int tag, Class<M> type, BiConsumer<M, ByteBuf> writer, Function<ByteBuf, M> reader) {
-    void write(Message message, ByteBuf out) {
-      writer.accept(type.cast(message), out.writeByte(tag));
-    }
-  }
-
-  private final Map<Class<?>, Kind<?>> byType = new HashMap<>();
-  private final @Nullable Kind<?>[] byTag = new Kind<?>[256];
+  private final Kinds kinds = new Kinds();
+  private final LongAdder repairBytes = new LongAdder();
 
   public MessageFormat(Operation.Reader operations) {
     defineTakeover();
     defineFeed();
     defineTransfer();
     defineRouting(operations);
+    HealingFormat.define(kinds);
   }
 
   @Override
@@ -53,58 +41,67 @@ public final class MessageFormat implements MessageCodec<Message> {
 
   @Override
   public void write(Message message, ByteBuf out) {
-    requireNonNull(byType.get(message.getClass())).write(message, out);
+    int start = out.writerIndex();
+    kinds.write(message, out);
+    if (message instanceof ToRepair
+        || message instanceof ToOwner.Pull
+        || message instanceof ToReplica.Batch) {
+      repairBytes.add(out.writerIndex() - start);
+    }
   }
 
   @Override
   public Message read(ByteBuf in) {
-    int tag = in.readUnsignedByte();
-    Kind<?> kind = byTag[tag];
-    if (kind == null) {
-      throw new IllegalArgumentException("unknown kind of message " + tag);
-    }
-    return kind.reader().apply(in);
+    return kinds.read(in);
+  }
+
+  /**
+   * The bytes written so far for comparisons of copies, and for the entries that they and transfers
+   * move.
+   */
+  public long repairBytes() {
+    return repairBytes.sum();
   }
 
   private void defineTakeover() {
-    define(
+    kinds.define(
         1,
         ToReplica.Prepare.class,
         (m, out) -> writeBallot(out, m.ballot()),
         in -> new ToReplica.Prepare(ballot(in)));
-    define(
+    kinds.define(
         2,
         ToReplica.Promise.class,
         (m, out) -> writeBallot(out, m.ballot()).writeByte(STANDINGS.indexOf(m.standing())),
         in -> new ToReplica.Promise(ballot(in), STANDINGS.get(in.readByte())));
-    define(
+    kinds.define(
         3,
         ToReplica.Confirm.class,
         (m, out) -> writePosition(writeBallot(out, m.ballot()), m.position()),
         in -> new ToReplica.Confirm(ballot(in), position(in)));
-    define(
+    kinds.define(
         4,
         ToReplica.Report.class,
         (m, out) ->
             Fields.writeRecords(
                 writePosition(writeBallot(out, m.ballot()), m.position()), m.records()),
         in -> new ToReplica.Report(ballot(in), position(in), records(in)));
-    define(
+    kinds.define(
         5,
         ToReplica.Refusal.class,
         (m, out) -> writeBallot(writeBallot(out, m.ballot()), m.promised()),
         in -> new ToReplica.Refusal(ballot(in), ballot(in)));
-    define(
+    kinds.define(
         6,
         ToReplica.Resignation.class,
         (m, out) -> writeBallot(out, m.ballot()).writeByte(HEIRS.indexOf(m.heir())),
         in -> new ToReplica.Resignation(ballot(in), HEIRS.get(in.readByte())));
-    define(
+    kinds.define(
         7,
         ToReplica.Survey.class,
         (m, out) -> out.writeLong(m.id()),
         in -> new ToReplica.Survey(in.readLong()));
-    define(
+    kinds.define(
         8,
         ToReplica.Testimony.class,
         (m, out) -> writeBallot(out.writeLong(m.survey()), m.promised()),
@@ -112,7 +109,7 @@ public final class MessageFormat implements MessageCodec<Message> {
   }
 
   private void defineFeed() {
-    define(
+    kinds.define(
         16,
         ToReplica.Append.class,
         (m, out) -> {
@@ -134,7 +131,7 @@ public final class MessageFormat implements MessageCodec<Message> {
                 in.readLong(),
                 in.readBoolean(),
                 in.readBoolean()));
-    define(
+    kinds.define(
         17,
         ToOwner.Ack.class,
         (m, out) ->
@@ -143,7 +140,9 @@ public final class MessageFormat implements MessageCodec<Message> {
                 .writeLong(m.epoch())
                 .writeByte(STANDINGS.indexOf(m.standing()))
                 .writeBoolean(m.gap())
-                .writeBoolean(m.leaving()),
+                .writeBoolean(m.astray())
+                .writeBoolean(m.leaving())
+                .writeBoolean(m.reluctant()),
         in ->
             new ToOwner.Ack(
                 ballot(in),
@@ -153,16 +152,23 @@ public final class MessageFormat implements MessageCodec<Message> {
                 in.readLong(),
                 STANDINGS.get(in.readByte()),
                 in.readBoolean(),
+                in.readBoolean(),
+                in.readBoolean(),
                 in.readBoolean()));
   }
 
   private void defineTransfer() {
-    define(
+    kinds.define(
         18,
         ToOwner.Pull.class,
         (m, out) -> {
           writePosition(writeBallot(out, m.ballot()).writeLong(m.number()), m.staged());
-          Fields.writeCursor(out, m.from()).writeBoolean(m.inStep());
+          Fields.writeCursor(out, m.from())
+              .writeBoolean(m.inStep())
+              .writeBoolean(m.sketch() != null);
+          if (m.sketch() != null) {
+            MergeFields.writeSketch(out, m.sketch());
+          }
           out.writeInt(m.maxKeys()).writeInt(m.maxBytes());
         },
         in ->
@@ -172,16 +178,16 @@ public final class MessageFormat implements MessageCodec<Message> {
                 position(in),
                 Fields.cursor(in),
                 in.readBoolean(),
+                in.readBoolean() ? MergeFields.sketch(in) : null,
                 in.readInt(),
                 in.readInt()));
-    define(
+    kinds.define(
         19,
         ToReplica.Batch.class,
         (m, out) -> {
           writePosition(writeBallot(out, m.ballot()).writeLong(m.number()), m.at());
           Fields.writeCursor(Fields.writeCursor(out, m.from()), m.next());
-          out.writeLong(m.bucket().value()).writeInt(m.bucketSize()).writeInt(m.checksum());
-          Wire.writeList(out, m.entries(), Fields::writeEntry);
+          MergeFields.writeDifference(out.writeLong(m.bucket().value()), m.difference());
         },
         in ->
             new ToReplica.Batch(
@@ -191,13 +197,11 @@ public final class MessageFormat implements MessageCodec<Message> {
                 Fields.cursor(in),
                 Fields.cursor(in),
                 bucket(in),
-                in.readInt(),
-                in.readInt(),
-                Wire.readList(in, Fields::entry)));
+                MergeFields.difference(in)));
   }
 
   private void defineRouting(Operation.Reader operations) {
-    define(
+    kinds.define(
         32,
         ToOwner.Forward.class,
         (m, out) -> {
@@ -216,38 +220,31 @@ public final class MessageFormat implements MessageCodec<Message> {
                 LEVELS.get(in.readByte()),
                 in.readByte(),
                 in.readLong()));
-    define(
+    kinds.define(
         33,
         Routing.Reply.class,
         (m, out) -> Fields.writeOutcome(out.writeLong(m.id()), m.outcome()),
         in -> new Routing.Reply(in.readLong(), Fields.outcome(in)));
-    define(
+    kinds.define(
         34,
         Routing.Declined.class,
         (m, out) -> out.writeLong(m.id()),
         in -> new Routing.Declined(in.readLong()));
-    define(35, Routing.Seek.class, (m, out) -> {}, in -> new Routing.Seek());
-    define(
+    kinds.define(35, Routing.Seek.class, (m, out) -> {}, in -> new Routing.Seek());
+    kinds.define(
         36,
         Routing.Owns.class,
         (m, out) -> writeBallot(out, m.ballot()),
         in -> new Routing.Owns(ballot(in)));
-    define(
+    kinds.define(
         37,
         Routing.Peek.class,
         (m, out) -> m.operation().writeTo(out.writeLong(m.id()).writeLong(m.bucket().value())),
         in -> new Routing.Peek(in.readLong(), bucket(in), operations.read(in)));
-    define(
+    kinds.define(
         38,
         Routing.Peeked.class,
         (m, out) -> Fields.writeOutcome(out.writeLong(m.id()), m.outcome()),
         in -> new Routing.Peeked(in.readLong(), Fields.outcome(in)));
-  }
-
-  private <M extends Message> void define(
-      int tag, Class<M> type, BiConsumer<M, ByteBuf> writer, Function<ByteBuf, M> reader) {
-    Kind<M> kind = new Kind<>(tag, type, writer, reader);
-    byType.put(type, kind);
-    byTag[tag] = kind;
   }
 }

@@ -59,7 +59,7 @@ final class Owner {
     // The clock only keeps versions from repeating after every copy was lost.
     Position adopted = copy.position();
     long skipped = SEQUENCE_GAP * Math.max(1, ballot.counter() - adopted.ballot().counter());
-    long first = Math.max(adopted.sequence() + skipped, site.clocks.wallMillis() * 1_000);
+    long first = Math.max(adopted.sequence() + skipped, site.clock.wallMillis() * 1_000);
     firstUncommitted = copy.tail().end();
     record(first, List.of());
     attend();
@@ -75,6 +75,11 @@ final class Owner {
 
   boolean canReachQuorum(long now) {
     return progress.hasQuorum(feed -> feed.isPromising(now));
+  }
+
+  /** Whether it runs requests now. */
+  boolean isOpen(long now) {
+    return isServing() && !handover.isDraining(now);
   }
 
   boolean hasSuccessor() {
@@ -106,10 +111,7 @@ final class Owner {
   }
 
   void offer(Peer from, ToOwner message) {
-    if (message instanceof ToOwner.Forward request) {
-      accept(from, request);
-      return;
-    }
+
     Feed feed = progress.of(from);
     if (feed != null && message instanceof ToOwner.Ack ack) {
       if (feed.acknowledge(ack) || isWaiting()) {
@@ -135,8 +137,10 @@ final class Owner {
       refuseLate(calls.remove());
     }
     handover.tick(now);
-    sweepDue = true;
-    wake();
+    sweepDue = Expiry.mayBeDue(copy.data(), site.clock.wallMillis());
+    if (sweepDue || isWaiting() || handover.isDraining(now) || progress.isAnyDue(now)) {
+      wake();
+    }
   }
 
   void run() {
@@ -144,7 +148,7 @@ final class Owner {
     long now = site.now();
     commit();
     long before = head();
-    if (isServing() && !handover.isDraining(now)) {
+    if (isOpen(now)) {
       serve(now);
     }
     for (int i = 0; i < progress.feeds().size(); i++) {
@@ -173,14 +177,8 @@ final class Owner {
     }
   }
 
-  private void accept(Peer from, ToOwner.Forward request) {
-    if (!site.calls.hasRoom()) {
-      String why = "the owner of " + peers.range() + " has too many requests waiting";
-      from.send(new Routing.Reply(request.id(), Failures.notApplied(why)));
-      return;
-    }
-    // Giving up a little before the sender does lets it hear that nothing was written.
-    calls.add(new Call(from, request, site.now() + request.patienceMillis() * 9 / 10, site.calls));
+  void accept(Call call) {
+    calls.add(call);
     wake();
   }
 
@@ -196,7 +194,10 @@ final class Owner {
         && tail.get(firstUncommitted).position().sequence() <= committed) {
       uncommittedBytes -= tail.get(firstUncommitted++).weight();
     }
-    tail.trim(stable, committed);
+    int dropped = tail.trim(stable, committed);
+    if (progress.isAnyAbsent()) {
+      site.handoff.countDropped(dropped);
+    }
     if (!wasServing && isServing()) {
       peers.linked().forEach(this::announceTo);
       announceTo(peers.self());
@@ -218,7 +219,7 @@ final class Owner {
   private void serve(long now) {
     // A write that could not commit soon is kept back: unrun, it can still be refused or resent.
     boolean mayWrite = progress.hasQuorum(Feed::isFollowing);
-    long wallMillis = site.clocks.wallMillis();
+    long wallMillis = site.clock.wallMillis();
     long nextRound = round + 1;
     if (sweepDue && mayWrite && hasRoom()) {
       sweep(wallMillis);
@@ -274,7 +275,7 @@ final class Owner {
   }
 
   private void sweep(long wallMillis) {
-    List<Change> removals = Expiry.due(copy.data(), wallMillis);
+    List<Change> removals = List.copyOf(Expiry.due(copy.data(), wallMillis));
     sweepDue = removals.size() >= Expiry.BATCH;
     remove(removals);
     if (sweepDue) {
@@ -284,13 +285,9 @@ final class Owner {
 
   /** An expired entry stays behind only by a record, or copies at one position would differ. */
   private void answer(Feed feed, ToOwner.Pull pull, long now) {
-    boolean mayRecord =
-        isServing()
-            && !handover.isDraining(now)
-            && hasRoom()
-            && progress.hasQuorum(Feed::isFollowing);
+    boolean mayRecord = isOpen(now) && hasRoom() && progress.hasQuorum(Feed::isFollowing);
     Slice slice =
-        Slice.of(copy.data(), pull, mayRecord ? site.clocks.wallMillis() : Slice.NOTHING_EXPIRES);
+        Slice.of(copy.data(), pull, mayRecord ? site.clock.wallMillis() : Slice.NOTHING_EXPIRES);
     if (!slice.expired().isEmpty()) {
       remove(slice.expired());
       wake();

@@ -11,7 +11,7 @@ final class Peer {
   private final BooleanSupplier writable;
   private int rank = -1;
   private boolean holder;
-  private long lastForward = -1;
+  private final long[] lastForwards = {-1, -1};
   private boolean open = true;
 
   Peer(NodeId id, Consumer<Message> sender, BooleanSupplier writable) {
@@ -70,8 +70,9 @@ final class Peer {
 
   /** True the first time that a request is seen, so that a doubled one never runs twice. */
   boolean admit(long forwardId) {
-    boolean fresh = forwardId > lastForward;
-    lastForward = Math.max(lastForward, forwardId);
+    int lane = Router.laneOf(forwardId);
+    boolean fresh = forwardId > lastForwards[lane];
+    lastForwards[lane] = Math.max(lastForwards[lane], forwardId);
     return fresh;
   }
 }

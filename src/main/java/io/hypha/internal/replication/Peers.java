@@ -8,16 +8,23 @@ import io.hypha.internal.ring.RangeId;
 import io.hypha.internal.ring.Seats;
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** A range's seats as this node knows them, and which nodes it has a link to. */
 final class Peers {
   private final RangeId range;
   private final Peer self;
   private final Map<NodeId, Peer> linked = new LinkedHashMap<>();
+
+  /** The absent holders whose hints were dropped. */
+  private final Set<NodeId> unhinted = new HashSet<>();
+
   private Seats seats;
   private Quorum quorum;
   private List<Peer> linkedVoters = List.of();
@@ -82,6 +89,25 @@ final class Peers {
     return linked.values();
   }
 
+  /** The other holders that have a link. */
+  List<Peer> linkedHolders() {
+    return linked.values().stream().filter(Peer::isHolder).toList();
+  }
+
+  @Nullable Peer linkTo(NodeId node) {
+    return linked.get(node);
+  }
+
+  /** Whether writes are kept for a holder that lacks them. */
+  boolean takesHints(NodeId node) {
+    return !unhinted.contains(node);
+  }
+
+  /** Keeps none for a holder until it is back. */
+  void stopHints(NodeId node) {
+    unhinted.add(node);
+  }
+
   Peer of(Link<Message> link) {
     return requireNonNull(linked.get(link.peer()));
   }
@@ -93,6 +119,7 @@ final class Peers {
             message -> link.send(range, message),
             () -> link.isWritable() && !link.isLeaving());
     linked.put(peer.id(), peer);
+    unhinted.remove(peer.id());
     index();
     return peer;
   }
@@ -113,6 +140,7 @@ final class Peers {
 
   private void index() {
     List<NodeId> holders = seats.holders();
+    unhinted.retainAll(holders);
     self.seat(quorum.voters().indexOf(self.id()), holders.contains(self.id()));
     linked.forEach((id, peer) -> peer.seat(quorum.voters().indexOf(id), holders.contains(id)));
     linkedVoters =

@@ -16,8 +16,10 @@ final class Progress {
   private final int own;
   private final List<Feed> feeds = new ArrayList<>();
 
-  /** How many other nodes hold the range, linked or not. */
-  private int others;
+  /** Whether a holder is out of reach, and whether the tail is still kept for such a one. */
+  private boolean anyAbsent;
+
+  private boolean anyAwaited;
 
   /** The quorum is that of the owner's epoch, whatever the seats become. */
   Progress(Quorum quorum, NodeId self) {
@@ -43,13 +45,20 @@ final class Progress {
   void attend(Peers peers, BiFunction<Peer, Integer, Feed> open) {
     Set<NodeId> wanted = new HashSet<>(quorum.voters());
     wanted.addAll(peers.seats().holders());
-    others = wanted.size() - 1;
     feeds.removeIf(feed -> !feed.peer().isOpen() || !wanted.contains(feed.peer().id()));
     for (Peer peer : peers.linked()) {
       if (wanted.contains(peer.id()) && of(peer) == null) {
         feeds.add(open.apply(peer, quorum.bit(peer.id())));
       }
     }
+    wanted.remove(peers.self().id());
+    feeds.forEach(feed -> wanted.remove(feed.peer().id()));
+    anyAbsent = !wanted.isEmpty();
+    anyAwaited = wanted.stream().anyMatch(peers::takesHints);
+  }
+
+  boolean isAnyAbsent() {
+    return anyAbsent;
   }
 
   /** Whether the owner is a quorum by itself. */
@@ -60,6 +69,15 @@ final class Progress {
   /** Whether the owner and the replicas that pass a test make a quorum. */
   boolean hasQuorum(Predicate<Feed> test) {
     return quorum.isMetBy(passing(test));
+  }
+
+  boolean isAnyDue(long now) {
+    for (int i = 0; i < feeds.size(); i++) {
+      if (feeds.get(i).isDue(now)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   boolean reachesAll() {
@@ -87,9 +105,9 @@ final class Progress {
     return lowest;
   }
 
-  /** The newest record that no holder needs any more; 0 while one is out of reach. */
+  /** The newest record that no holder needs any more; 0 while one is awaited. */
   long spared() {
-    long lowest = feeds.size() < others ? 0 : Long.MAX_VALUE;
+    long lowest = anyAwaited ? 0 : Long.MAX_VALUE;
     for (int i = 0; i < feeds.size(); i++) {
       lowest = Math.min(lowest, feeds.get(i).spared());
     }

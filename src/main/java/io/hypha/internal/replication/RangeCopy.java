@@ -8,13 +8,14 @@ import java.util.List;
  * A range's data at a position, and the last records that led there.
  *
  * <p>A record is applied when it arrives, not when it commits, and there is no undo. A copy that
- * holds records which the next owner did not adopt is therefore replaced whole.
+ * holds records which the next owner did not adopt is therefore replaced by a {@link Transfer}.
  */
 final class RangeCopy {
   private final Site site;
   private final long seed;
   private RangeStore data;
   private Tail tail;
+  private boolean astray;
 
   RangeCopy(Site site, long seed, Position position) {
     this.site = site;
@@ -33,6 +34,18 @@ final class RangeCopy {
 
   Position position() {
     return tail.head();
+  }
+
+  /**
+   * Whether its data was found to differ from its owner's at the same position, which only a fault
+   * explains.
+   */
+  boolean isAstray() {
+    return astray;
+  }
+
+  void markAstray(boolean found) {
+    astray = found;
   }
 
   void apply(LogRecord record) {
@@ -70,5 +83,6 @@ final class RangeCopy {
     data = filled.data;
     tail = filled.tail;
     data.loaded();
+    astray = false;
   }
 }

@@ -5,15 +5,13 @@ import static java.util.Objects.requireNonNull;
 import io.hypha.internal.link.Link;
 import io.hypha.internal.link.LinkListener;
 import io.hypha.internal.ring.Chart;
-import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
 import io.hypha.internal.store.BucketId;
+import io.hypha.internal.store.Store;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import java.util.stream.Collectors;
@@ -45,7 +43,8 @@ public final class Ranges implements LinkListener<Message> {
       Clocks clocks,
       RandomGenerator random,
       Shell shell) {
-    site = new Site(clocks, random, limits, gate, shell, ids.size());
+    site = new Site(assignment, clocks, random, limits, gate, shell, all, ids.size());
+    site.neighbours.follow(assignment.chart());
     timeoutMillis = limits.requestTimeout().toMillis();
     byIndex = new Range[assignment.chart().rangeCount()];
     epoch = assignment.chart().epoch();
@@ -78,10 +77,7 @@ public final class Ranges implements LinkListener<Message> {
 
   /** A bucket actor's turn: runs the requests that wait, and answers those that are safe. */
   public void runOwner(RangeId range) {
-    Replica replica = range(range).replica();
-    if (replica != null) {
-      replica.runOwner();
-    }
+    range(range).runOwner();
   }
 
   /** A replica actor's turn: takes the messages that wait, and acknowledges them together. */
@@ -92,26 +88,37 @@ public final class Ranges implements LinkListener<Message> {
     }
   }
 
+  /** The hinted-handoff actor's turn. */
+  public void runHandoff() {
+    site.handoff.run();
+  }
+
+  /** The anti-entropy actor's turn. */
+  public void runAntiEntropy() {
+    site.antiEntropy.run();
+  }
+
   public void tick() {
     long now = site.now();
+    site.neighbours.tick(now);
     all.forEach(range -> range.tick(now));
     site.transfers.advance();
+    site.repairs.advance();
+    site.handoff.tick(now);
   }
 
   /** Takes the seats of a chart, unless it knows a later one. It need not see every chart. */
   public void follow(Chart chart) {
     if (chart.epoch() > epoch) {
       epoch = chart.epoch();
+      site.neighbours.follow(chart);
       all.forEach(range -> range.reseat(chart.seatsOf(range.id())));
     }
   }
 
   /** Every copy that is here, whether or not the chart still names this node for it. */
   public List<Holding> holdings() {
-    return all.stream()
-        .flatMap(range -> Stream.ofNullable(range.replica()))
-        .map(Replica::holding)
-        .toList();
+    return all.stream().flatMap(range -> Stream.ofNullable(range.holding())).toList();
   }
 
   /** Begins to hand over every range that this node owns. It goes on voting and routing. */
@@ -126,53 +133,42 @@ public final class Ranges implements LinkListener<Message> {
   }
 
   public Census census() {
-    long keys = 0;
-    long bytes = site.tails.used();
-    int held = 0;
-    int owned = 0;
-    int handingOver = 0;
-    int catchingUp = 0;
-    boolean voting = true;
-    Map<RangeId, NodeId> owners = new HashMap<>();
-    for (Range range : all) {
-      NodeId owner = range.knownOwner();
-      if (owner != null) {
-        owners.put(range.id(), owner);
-      }
-      Replica replica = range.replica();
-      if (replica != null) {
-        keys += replica.copy().data().size();
-        bytes += replica.copy().data().bytes();
-        held++;
-        Owner local = replica.owner();
-        owned += local == null ? 0 : 1;
-        handingOver += local != null && local.hasSuccessor() ? 1 : 0;
-        catchingUp += replica.isCatchingUp() ? 1 : 0;
-        voting &= !range.owesVote();
-      }
+    return Tally.of(site, all);
+  }
+
+  /** Has every range that this node holds compare its copies with the other holders' now. */
+  public void repair() {
+    all.stream()
+        .flatMap(range -> Stream.ofNullable(range.available()))
+        .forEach(AvailableReplica::hurryRepair);
+  }
+
+  /** This node's copy of a bucket in a range, for reading; an empty one if it has none. */
+  public Store storeOf(RangeId id, BucketId bucket) {
+    Replica replica = range(id).replica();
+    AvailableReplica available = range(id).available();
+    if (bucket.isAvailable()) {
+      return available == null ? new Store(site.hashSeed) : available.data().orEmpty(bucket);
     }
-    boolean settled = voting && owners.size() == all.size();
-    return new Census(
-        keys,
-        bytes,
-        held,
-        owned,
-        handingOver,
-        catchingUp,
-        owners,
-        settled,
-        site.backlog.used() == 0,
-        site.transfers.received());
+    return replica == null ? new Store(site.hashSeed) : replica.copy().data().orEmpty(bucket);
   }
 
   @Override
   public void up(Link<Message> link) {
-    carriedBy(link).forEach(range -> range.up(link));
+    List<Range> carried = carriedBy(link);
+    if (!carried.isEmpty()) {
+      site.neighbours.up(link, carried.get(0).id());
+    }
+    carried.forEach(range -> range.up(link));
   }
 
   @Override
   public void received(Link<Message> link, RangeId range, Message message) {
-    range(range).received(link, message);
+    if (message instanceof TimeCheck check) {
+      site.neighbours.received(link, range, check);
+    } else {
+      range(range).received(link, message);
+    }
   }
 
   @Override
@@ -185,6 +181,7 @@ public final class Ranges implements LinkListener<Message> {
 
   @Override
   public void down(Link<Message> link) {
+    site.neighbours.down(link);
     carriedBy(link).forEach(range -> range.down(link));
   }
 

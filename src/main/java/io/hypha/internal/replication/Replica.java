@@ -8,7 +8,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * This node's copy of a range, and its part in choosing the owner.
+ * This node's copy of a range's consistent buckets, and its part in choosing the owner.
  *
  * <p>A replica has at most one role, and {@link #vacate} ends whichever it has:
  *
@@ -29,6 +29,13 @@ final class Replica {
   /** At a start, how long the others wait for the preferred owner. */
   private static final long START_GRACE_MILLIS = 1_000;
 
+  /** How the same node's copy of the available buckets stands. */
+  interface Companion {
+    boolean isWhole();
+
+    boolean isRepairing();
+  }
+
   private record Inbound(Peer from, ToReplica message) {}
 
   private final Site site;
@@ -36,6 +43,7 @@ final class Replica {
   private final Voter voter;
   private final RangeCopy copy;
   private final Transfer transfer;
+  private final Companion companion;
 
   /** Holds at most what the links deliver in one turn of the event loop. */
   private final ArrayDeque<Inbound> inbox = new ArrayDeque<>();
@@ -50,11 +58,12 @@ final class Replica {
   private long highestCounter;
   private long surveyAt;
 
-  Replica(Site site, Peers peers, long seed, boolean founder) {
+  Replica(Site site, Peers peers, Companion companion, boolean founder) {
     this.site = site;
     this.peers = peers;
-    voter = new Voter(peers, site.nextSurvey(), founder);
-    copy = new RangeCopy(site, seed, Position.START);
+    this.companion = companion;
+    voter = new Voter(peers, site.nextId(), founder);
+    copy = new RangeCopy(site, site.hashSeed, Position.START);
     transfer = new Transfer(site, peers, copy);
     surveyAt = site.now();
     vacantFrom = site.now() + (peers.self().rank() == 0 ? 0 : START_GRACE_MILLIS);
@@ -90,7 +99,21 @@ final class Replica {
         copy.data().size(),
         copy.data().packedBytes(),
         transfer.keysReceived(),
-        transfer.bytesReceived());
+        transfer.bytesReceived(),
+        copy.isAstray());
+  }
+
+  /** Compares the copy with its owner's, if that was at the same position. */
+  void audit(Peer from, Position position, long digest) {
+    run();
+    if (follower != null
+        && follower.follows(from, position.ballot())
+        && copy.position().equals(position)
+        && copy.data().digest() != digest
+        && !copy.isAstray()) {
+      copy.markAstray(true);
+      site.shell.strayed(peers.range());
+    }
   }
 
   void reseated(long formerEpoch) {
@@ -185,16 +208,23 @@ final class Replica {
     }
   }
 
-  /** Voters go first, by rank. One that lost its memory can only matter when all are back. */
+  /**
+   * Voters that are fit to own go first, by rank. One that lost its memory can only matter when all
+   * are back.
+   */
   private boolean isItsTurn() {
     Quorum quorum = peers.quorum();
     int inReach = peers.inReach();
     int ahead = Integer.bitCount(inReach & (peers.self().bit() - 1));
-    long turn = votes() ? ahead : ahead + quorum.voters().size();
+    long turn = votes() && !isUnfit() ? ahead : ahead + quorum.voters().size();
     return !site.isLeaving()
         && peers.self().hasVote()
         && (votes() ? quorum.isMetBy(inReach) : quorum.isAll(inReach))
         && site.now() >= vacantFrom + turn * TURN_MILLIS;
+  }
+
+  private boolean isUnfit() {
+    return site.clock.isSkewed() || !companion.isWhole() || copy.isAstray();
   }
 
   private void stand() {
@@ -210,6 +240,7 @@ final class Replica {
     if (verdict instanceof Candidacy.Verdict.Won won) {
       candidacy = null;
       voter.won();
+      copy.markAstray(false);
       transfer.discard();
       boolean struckOff =
           peers.seats().forced() && copy.position().ballot().epoch() < peers.epoch();
@@ -259,7 +290,15 @@ final class Replica {
     }
     if (follower == null || !follower.follows(from, ballot)) {
       vacate(0);
-      follower = new Follower(site, from, ballot, voter, copy, transfer);
+      follower =
+          new Follower(
+              site,
+              from,
+              ballot,
+              voter,
+              copy,
+              transfer,
+              () -> isUnfit() || companion.isRepairing());
     }
     return true;
   }

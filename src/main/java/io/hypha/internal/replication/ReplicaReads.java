@@ -4,7 +4,6 @@ import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.store.BucketId;
 import java.util.Comparator;
 import java.util.function.Predicate;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +12,11 @@ import org.jspecify.annotations.Nullable;
  * replica that lost its memory answers none until it has caught up.
  */
 final class ReplicaReads {
+  /** Reads this node's own copy; null if it has none that may answer. */
+  interface OwnCopy {
+    @Nullable Outcome read(BucketId bucket, Operation operation);
+  }
+
   private static final class Read {
     final Request request;
     int attempts;
@@ -28,20 +32,19 @@ final class ReplicaReads {
 
   private final Site site;
   private final Peers peers;
-  private final Supplier<@Nullable Replica> ownReplica;
+  private final OwnCopy ownCopy;
   private final Comparator<Peer> nearestFirst;
   private final Numbered<Read> reads = new Numbered<>();
 
-  ReplicaReads(
-      Site site, Peers peers, Supplier<@Nullable Replica> ownReplica, Predicate<NodeId> near) {
+  ReplicaReads(Site site, Peers peers, OwnCopy ownCopy, Predicate<NodeId> near) {
     this.site = site;
     this.peers = peers;
-    this.ownReplica = ownReplica;
+    this.ownCopy = ownCopy;
     nearestFirst = Comparator.comparing(peer -> !near.test(peer.id()));
   }
 
   void submit(Request request) {
-    Outcome local = readOwnCopy(request.bucket(), request.operation());
+    Outcome local = ownCopy.read(request.bucket(), request.operation());
     if (local != null) {
       request.finish(site, local);
     } else {
@@ -52,7 +55,7 @@ final class ReplicaReads {
 
   /** A replica that cannot answer stays silent, and the reader soon asks another. */
   void asked(Peer from, Routing.Peek peek) {
-    Outcome outcome = from.isWritable() ? readOwnCopy(peek.bucket(), peek.operation()) : null;
+    Outcome outcome = from.isWritable() ? ownCopy.read(peek.bucket(), peek.operation()) : null;
     if (outcome != null) {
       from.send(new Routing.Peeked(peek.id(), outcome));
     }
@@ -71,7 +74,7 @@ final class ReplicaReads {
       if (read != null && read.request.deadline() <= now) {
         answered(id, Failures.notApplied(peers.describeReach() + ", and none answered in time"));
       } else if (read != null && read.retryAt <= now) {
-        Outcome local = readOwnCopy(read.request.bucket(), read.request.operation());
+        Outcome local = ownCopy.read(read.request.bucket(), read.request.operation());
         if (local != null) {
           answered(id, local);
         } else {
@@ -95,15 +98,5 @@ final class ReplicaReads {
     }
     replicas.forEach(peer -> peer.send(peek));
     read.retryAt = now + (RETRY_MILLIS << Math.min(read.attempts++, 4));
-  }
-
-  private @Nullable Outcome readOwnCopy(BucketId bucket, Operation operation) {
-    Replica replica = ownReplica.get();
-    if (replica == null || !replica.votes()) {
-      return null;
-    }
-    return new Workspace(
-            replica.copy().data(), bucket, site.clocks.wallMillis(), Workspace.READ_ONLY)
-        .run(operation, cause -> site.shell.operationFailed(peers.range(), cause));
   }
 }

@@ -16,15 +16,26 @@ import org.jspecify.annotations.Nullable;
  * <p>Requests go to one owner at a time. The next gets none until the last has answered or declined
  * all of its own, so a failover does not reorder them. A client's callback may submit again, so
  * every method takes a request out of its queues before finishing it.
+ *
+ * <p>A range has two, since an available bucket's requests must not wait behind a consistent one's.
+ * With no owner in reach, theirs go to a stand-in: the first voter in reach, or else this node.
  */
 final class Router {
+  static final int CONSISTENT = 0;
+  static final int AVAILABLE = 1;
+
   private static final int MAX_IN_FLIGHT = 1024;
   private static final int IDLE_SEEK_BEATS = 60;
 
-  private record Route(Peer owner, Ballot ballot) {}
+  private record Route(Peer owner, Ballot ballot) {
+    boolean isStandIn() {
+      return ballot.equals(Ballot.NONE);
+    }
+  }
 
   private final Site site;
   private final Peers peers;
+  private final int lane;
   private final ArrayDeque<Request> waiting = new ArrayDeque<>();
   private final Numbered<Request> inFlight = new Numbered<>();
   private final TreeMap<Long, Request> returned = new TreeMap<>();
@@ -40,10 +51,21 @@ final class Router {
 
   private long soughtAt;
 
-  Router(Site site, Peers peers) {
+  /** Since when no owner is known. */
+  private long vacantFrom;
+
+  Router(Site site, Peers peers, int lane) {
+    this.lane = lane;
+    // A node that has just started first gives its links time to come up.
+    vacantFrom = site.now() + site.limits.linkTimeout().toMillis();
     this.site = site;
     this.peers = peers;
     soughtAt = site.now() - site.limits.heartbeatMillis();
+  }
+
+  /** Which of a range's routers sent a request. */
+  static int laneOf(long forwardId) {
+    return (int) forwardId & 1;
   }
 
   @Nullable NodeId owner() {
@@ -67,7 +89,8 @@ final class Router {
     }
   }
 
-  void replied(long id, Outcome outcome) {
+  void replied(long forwardId, Outcome outcome) {
+    long id = forwardId >> 1;
     Request request = land(id);
     if (request != null) {
       if (outcome instanceof Result && request.operation().isWrite()) {
@@ -78,20 +101,28 @@ final class Router {
     }
   }
 
-  void declined(long id) {
+  void declined(long forwardId) {
+    long id = forwardId >> 1;
     Request request = land(id);
     if (request != null) {
       returned.put(id, request);
       if (Objects.equals(known, taken)) {
-        known = null;
+        forget();
       }
       dispatch();
     }
   }
 
+  /** The links or the seats have changed, so another node may be the one to stand in. */
+  void reconsider() {
+    if (known != null && known.isStandIn()) {
+      forget();
+    }
+  }
+
   void linkDown(Peer peer) {
     if (known != null && known.owner().equals(peer)) {
-      known = null;
+      forget();
     }
     if (taken == null || !taken.owner().equals(peer)) {
       return;
@@ -109,6 +140,10 @@ final class Router {
   }
 
   void tick(long now) {
+    boolean vacant = known == null || known.isStandIn();
+    if (lane == AVAILABLE && !vacant && waiting.isEmpty() && inFlight.isEmpty()) {
+      return;
+    }
     while (!inFlight.isEmpty() && inFlight.get(inFlight.first()).deadline() <= now) {
       Request request = requireNonNull(land(inFlight.first()));
       String why = "the owner of " + peers.range() + " did not answer in time";
@@ -119,7 +154,7 @@ final class Router {
       waiting.remove().finish(site, Failures.notApplied(whyStuck()));
     }
     // An owner announces itself unasked, so this only makes up for an announcement that was missed.
-    long beats = known == null || !waiting.isEmpty() ? 1 : IDLE_SEEK_BEATS;
+    long beats = vacant || !waiting.isEmpty() ? 1 : IDLE_SEEK_BEATS;
     if (now >= soughtAt + beats * site.limits.heartbeatMillis()) {
       soughtAt = now;
       peers.linkedVoters().forEach(peer -> peer.send(new Routing.Seek()));
@@ -143,6 +178,9 @@ final class Router {
   /** Sends what may be sent now. */
   void dispatch() {
     requeue();
+    if (lane == AVAILABLE && known == null && !waiting.isEmpty()) {
+      known = standIn();
+    }
     while (!waiting.isEmpty() && known != null && isOpen(known)) {
       taken = known;
       Request request = waiting.remove();
@@ -153,13 +191,34 @@ final class Router {
           .send(
               new ToOwner.Forward(
                   known.ballot(),
-                  id,
+                  id << 1 | lane,
                   request.bucket(),
                   request.operation(),
                   request.level(),
                   request.minReplicas(),
                   request.deadline() - site.now()));
     }
+  }
+
+  private void forget() {
+    if (known != null && !known.isStandIn()) {
+      vacantFrom = site.now();
+    }
+    known = null;
+  }
+
+  /** It waits a little first: for a takeover, or for a link that has only blinked. */
+  private @Nullable Route standIn() {
+    long grace = site.limits.graceMillis() / (peers.quorum().isMetBy(peers.inReach()) ? 1 : 2);
+    if (site.now() < vacantFrom + grace
+        && site.now()
+            < waiting.element().deadline() - site.limits.requestTimeout().toMillis() / 2) {
+      return null;
+    }
+    Peer first = peers.linkedVoters().isEmpty() ? peers.self() : peers.linkedVoters().get(0);
+    return new Route(
+        peers.self().hasVote() && peers.self().rank() < first.rank() ? peers.self() : first,
+        Ballot.NONE);
   }
 
   private void requeue() {
@@ -192,7 +251,7 @@ final class Router {
   }
 
   private String whyStuck() {
-    if (!peers.quorum().isMetBy(peers.inReach())) {
+    if (lane == CONSISTENT && !peers.quorum().isMetBy(peers.inReach())) {
       int majority = peers.seats().replicas().size() / 2 + 1;
       return peers.describeReach()
           + " and an owner needs "

@@ -1,11 +1,11 @@
 package io.hypha.internal.replication;
 
-import static java.util.Objects.requireNonNull;
-
 import io.hypha.internal.store.BucketId;
 import io.hypha.internal.store.Change;
+import io.hypha.internal.store.Difference;
 import io.hypha.internal.store.Entry;
 import io.hypha.internal.store.RangeStore;
+import io.hypha.internal.store.Sketch;
 import io.hypha.internal.store.Store;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,17 +13,10 @@ import java.util.List;
 /**
  * The part of a range's data that answers one pull.
  *
- * @param bucketSize how many entries the bucket has in all
  * @param expired the removals of the entries that were left out for having expired
  */
 record Slice(
-    Cursor from,
-    Cursor next,
-    BucketId bucket,
-    int bucketSize,
-    List<Entry> entries,
-    List<Change> expired) {
-
+    Cursor from, Cursor next, BucketId bucket, Difference difference, List<Change> expired) {
   /** For an owner that cannot record removals now: it sends every entry, and removes them later. */
   static final long NOTHING_EXPIRES = Long.MIN_VALUE;
 
@@ -35,29 +28,28 @@ record Slice(
             .filter(id -> id >= from.bucket())
             .sorted()
             .toArray();
-    if (ids.length == 0) {
-      return new Slice(from, Cursor.END, new BucketId(from.bucket()), 0, List.of(), List.of());
+    Sketch sketch = pull.sketch();
+    if (ids.length == 0 || (sketch != null && ids[0] != from.bucket())) {
+      // The holder learns which bucket is next, and sketches that one.
+      return new Slice(
+          from, startOf(ids, 0), new BucketId(from.bucket()), Difference.none(), List.of());
     }
     BucketId bucket = new BucketId(ids[0]);
-    Store store = requireNonNull(data.of(bucket));
-    List<Entry> entries = new ArrayList<>();
+    if (sketch == null) {
+      sketch = Sketch.blank(ids[0] == from.bucket() ? from.hash() : Store.START);
+    }
+    Difference all = Difference.of(data.orEmpty(bucket), sketch, pull.maxKeys(), pull.maxBytes());
+    List<Entry> live = new ArrayList<>();
     List<Change> expired = new ArrayList<>();
-    long[] bytes = {0};
-    long hash =
-        store.scan(
-            ids[0] == from.bucket() ? from.hash() : Store.START,
-            entry -> {
-              if (entry.isExpiredAt(wallMillis)) {
-                expired.add(new Change.Remove(bucket, entry.key()));
-              } else {
-                entries.add(entry);
-                bytes[0] += entry.packed().length;
-              }
-              return bytes[0] < pull.maxBytes() && entries.size() + expired.size() < pull.maxKeys();
-            });
-    Cursor nextBucket = ids.length == 1 ? Cursor.END : new Cursor(ids[1], Store.START);
-    Cursor next = hash == Store.START ? nextBucket : new Cursor(ids[0], hash);
-    return new Slice(from, next, bucket, store.size(), entries, expired);
+    for (Entry entry : all.entries()) {
+      if (entry.isExpiredAt(wallMillis)) {
+        expired.add(new Change.Remove(bucket, entry.key()));
+      } else {
+        live.add(entry);
+      }
+    }
+    Cursor next = all.next() == Store.END ? startOf(ids, 1) : new Cursor(ids[0], all.next());
+    return new Slice(from, next, bucket, expired.isEmpty() ? all : all.with(live), expired);
   }
 
   boolean last() {
@@ -65,15 +57,10 @@ record Slice(
   }
 
   ToReplica.Batch asBatch(Ballot ballot, long number, Position at) {
-    return new ToReplica.Batch(
-        ballot,
-        number,
-        at,
-        from,
-        next,
-        bucket,
-        bucketSize,
-        ToReplica.Batch.checksumOf(entries),
-        entries);
+    return new ToReplica.Batch(ballot, number, at, from, next, bucket, difference);
+  }
+
+  private static Cursor startOf(long[] buckets, int index) {
+    return index < buckets.length ? new Cursor(buckets[index], Store.START) : Cursor.END;
   }
 }

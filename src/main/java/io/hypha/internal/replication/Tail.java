@@ -23,6 +23,10 @@ final class Tail {
     return head;
   }
 
+  long bytes() {
+    return bytes;
+  }
+
   long first() {
     return records.first();
   }
@@ -79,21 +83,26 @@ final class Tail {
 
   /**
    * Drops the records up to {@code stable}, which nobody needs. While memory is short it drops
-   * those up to {@code expendable} too, and a replica that lacks them takes a whole copy.
+   * those up to {@code expendable} too, and a replica that lacks them is repaired.
+   *
+   * @return how many of those dropped had changes
    */
-  void trim(long stable, long expendable) {
+  int trim(long stable, long expendable) {
+    int dropped = 0;
     while (!records.isEmpty()) {
       LogRecord oldest = get(first());
       boolean crowded = !site.tails.hasRoom() && bytes > site.tailShare;
       if (oldest.position().sequence() > (crowded ? expendable : stable)) {
-        return;
+        break;
       }
       records.remove(first());
       base = oldest.position();
       long weight = oldest.weight();
       bytes -= weight;
       site.tails.release(weight);
+      dropped += oldest.changes().isEmpty() ? 0 : 1;
     }
+    return dropped;
   }
 
   void clear() {

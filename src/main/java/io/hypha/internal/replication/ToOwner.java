@@ -1,6 +1,8 @@
 package io.hypha.internal.replication;
 
 import io.hypha.internal.store.BucketId;
+import io.hypha.internal.store.Sketch;
+import org.jspecify.annotations.Nullable;
 
 /** Messages that a range's {@link Owner} takes. */
 sealed interface ToOwner extends Message {
@@ -13,7 +15,9 @@ sealed interface ToOwner extends Message {
    * @param staged how far the copy that it is pulling has come, if there is one
    * @param epoch that of the range's seats, as it knows them
    * @param gap the last append did not follow from its position
+   * @param astray its copy differs from the owner's at the same position
    * @param leaving its node is stopping, and should not be handed the range
+   * @param reluctant it should be handed the range only if no other can take it
    */
   record Ack(
       Ballot ballot,
@@ -23,7 +27,9 @@ sealed interface ToOwner extends Message {
       long epoch,
       Standing standing,
       boolean gap,
-      boolean leaving)
+      boolean astray,
+      boolean leaving,
+      boolean reluctant)
       implements ToOwner {}
 
   /**
@@ -32,6 +38,7 @@ sealed interface ToOwner extends Message {
    * @param number rises with each pull, and the batch repeats it
    * @param staged how far the records have brought the copy
    * @param inStep the copy has missed none of the records sent since the last batch
+   * @param sketch of the holder's old copy, from the cursor on; null if that is empty
    */
   record Pull(
       Ballot ballot,
@@ -39,19 +46,22 @@ sealed interface ToOwner extends Message {
       Position staged,
       Cursor from,
       boolean inStep,
+      @Nullable Sketch sketch,
       int maxKeys,
       int maxBytes)
       implements ToOwner {
 
     Pull inStepFrom(Cursor cursor) {
-      return new Pull(ballot, number, staged, cursor, true, maxKeys, maxBytes);
+      return new Pull(ballot, number, staged, cursor, true, sketch, maxKeys, maxBytes);
     }
   }
 
   /**
    * A client's request.
    *
-   * @param id rises with each request that a node sends for this range
+   * @param ballot {@link Ballot#NONE} asks the node to stand in for an available bucket
+   * @param id rises with each request that a node sends for this range, among those of its {@link
+   *     Router}
    * @param minReplicas how many replicas must be in reach for a write to run
    * @param patienceMillis how much longer the sender waits for an answer
    */

@@ -1,9 +1,8 @@
 package io.hypha.internal.replication;
 
 import io.hypha.internal.store.BucketId;
-import io.hypha.internal.store.Entry;
+import io.hypha.internal.store.Difference;
 import java.util.List;
-import java.util.zip.CRC32C;
 
 /** Messages that a range's {@link Replica} takes. */
 sealed interface ToReplica extends Message {
@@ -62,12 +61,11 @@ sealed interface ToReplica extends Message {
       implements ToReplica {}
 
   /**
-   * Part of a whole copy: one bucket's entries between two cursors, as they were at a position.
+   * Part of a whole copy: one bucket between two cursors as it was at a position, told as its
+   * difference from the holder's old copy.
    *
    * @param number that of the pull that it answers
    * @param next {@link Cursor#END} marks the last batch
-   * @param bucketSize how many entries the bucket has in all
-   * @param checksum CRC-32C of the entries
    */
   record Batch(
       Ballot ballot,
@@ -76,27 +74,10 @@ sealed interface ToReplica extends Message {
       Cursor from,
       Cursor next,
       BucketId bucket,
-      int bucketSize,
-      int checksum,
-      List<Entry> entries)
+      Difference difference)
       implements ToReplica {
-
-    static int checksumOf(List<Entry> entries) {
-      CRC32C crc = new CRC32C();
-      entries.forEach(entry -> crc.update(entry.packed()));
-      return (int) crc.getValue();
-    }
-
-    boolean isIntact() {
-      return checksum == checksumOf(entries);
-    }
-
     boolean isLast() {
       return next.equals(Cursor.END);
-    }
-
-    long bytes() {
-      return entries.stream().mapToLong(entry -> entry.packed().length).sum();
     }
   }
 }

@@ -2,17 +2,23 @@ package io.hypha.internal.replication;
 
 import static java.util.Objects.requireNonNull;
 
+import io.hypha.internal.store.BucketId;
+import io.hypha.internal.store.Descent;
+import io.hypha.internal.store.Difference;
+import io.hypha.internal.store.Sketch;
+import io.hypha.internal.store.Store;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A holder's pull of a whole copy, one batch at a time.
+ * A holder's pull of a whole copy of the consistent buckets, one batch at a time. Each pull carries
+ * a Merkle sketch of its old copy, so only the entries that differ travel.
  *
  * <p>The copy is built aside, from batches and the live records between them. Until it is complete
  * the holder keeps its old data and reports its old position, so a transfer that breaks off loses
  * nothing. What is built stays too: it goes on from there, from any owner whose tail still has the
  * records that were missed.
  */
-final class Transfer {
+final class Transfer implements Transfers.Puller {
   private record Source(Peer owner, Ballot ballot) {}
 
   private final Site site;
@@ -24,6 +30,10 @@ final class Transfer {
 
   private @Nullable RangeCopy staged;
   private Cursor cursor = Cursor.START;
+  private Descent descent = new Descent(Store.START);
+
+  /** What the last pull carried. */
+  private @Nullable Sketch sketch;
 
   /** Whether the staged copy has missed none of the records that its source has sent. */
   private boolean inStep;
@@ -43,8 +53,8 @@ final class Transfer {
     return source != null || staged != null;
   }
 
-  /** Whether a quorum is waiting for it, and not just a rebalance. */
-  boolean isUrgent() {
+  @Override
+  public boolean isUrgent() {
     return peers.self().hasVote();
   }
 
@@ -74,14 +84,15 @@ final class Transfer {
     }
   }
 
-  /** Asks for the next batch, now that it is this transfer's turn. */
-  void pull(int maxKeys, int maxBytes, long until) {
+  @Override
+  public void pull(int maxKeys, int maxBytes, long until) {
     Source from = requireNonNull(source);
     awaitedUntil = until;
+    sketch = copy.data().isEmpty() ? null : descent.sketch(oldStore(), maxBytes);
     from.owner()
         .send(
             new ToOwner.Pull(
-                from.ballot(), ++number, position(), cursor, inStep, maxKeys, maxBytes));
+                from.ballot(), ++number, position(), cursor, inStep, sketch, maxKeys, maxBytes));
   }
 
   void receive(ToReplica.Batch batch) {
@@ -89,9 +100,9 @@ final class Transfer {
       return;
     }
     awaitedUntil = Long.MAX_VALUE;
-    keysReceived += batch.entries().size();
-    bytesReceived += batch.bytes();
-    site.transfers.received(batch);
+    keysReceived += batch.difference().entries().size();
+    bytesReceived += batch.difference().bytes();
+    site.transfers.received(batch.difference());
     if (!load(batch)) {
       retry();
     } else if (batch.isLast()) {
@@ -125,7 +136,8 @@ final class Transfer {
 
   /** A batch is a fact about one position and one stretch of the scan, whoever sent it and when. */
   private boolean load(ToReplica.Batch batch) {
-    if (!batch.isIntact()) {
+    Difference difference = batch.difference();
+    if (!difference.isIntact()) {
       return false;
     }
     if (batch.from().isStart()) {
@@ -135,15 +147,31 @@ final class Transfer {
     if (staged == null || !batch.from().equals(cursor) || !batch.at().equals(staged.position())) {
       return false;
     }
-    staged.data().load(batch.bucket(), batch.entries(), batch.bucketSize());
+    staged.data().load(batch.bucket(), difference.entries(), difference.size());
+    if (sketch != null) {
+      staged
+          .data()
+          .load(batch.bucket(), difference.select(oldStore(), sketch, true), difference.size());
+      site.antiEntropy.countRepaired(difference.entries().size());
+    }
+    if (sketch != null && batch.next().bucket() == cursor.bucket()) {
+      descent.advance(oldStore(), sketch, difference);
+    } else {
+      descent = new Descent(batch.next().hash());
+    }
     cursor = batch.next();
     inStep = true;
     return true;
   }
 
+  private Store oldStore() {
+    return copy.data().orEmpty(new BucketId(cursor.bucket()));
+  }
+
   private void finish(RangeCopy complete) {
     // A copy that arrives late must not undo records that were acknowledged since.
-    if (copy.position().isBefore(complete.position())) {
+    if (copy.position().isBefore(complete.position())
+        || copy.position().equals(complete.position())) {
       copy.replaceWith(complete);
       staged = null;
     }
@@ -162,5 +190,6 @@ final class Transfer {
       staged = null;
     }
     cursor = Cursor.START;
+    descent = new Descent(Store.START);
   }
 }

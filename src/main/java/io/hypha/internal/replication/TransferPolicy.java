@@ -18,4 +18,9 @@ public record TransferPolicy(
     int concurrency,
     long bytesPerSecond,
     boolean readsWhileMoving,
-    boolean writesWhileMoving) {}
+    boolean writesWhileMoving) {
+  TransferPolicy limitedTo(int atOnce, long rate) {
+    return new TransferPolicy(
+        batchKeys, batchBytes, batchTimeout, atOnce, rate, readsWhileMoving, writesWhileMoving);
+  }
+}

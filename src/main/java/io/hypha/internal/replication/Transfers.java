@@ -1,18 +1,28 @@
 package io.hypha.internal.replication;
 
+import io.hypha.internal.store.Difference;
 import java.util.ArrayDeque;
 import java.util.HashSet;
 import java.util.Set;
 
-/** The turns of one event loop's transfers. A range has at most one, which bounds the queues. */
+/** The turns of one event loop's transfers. A range has at most two, which bounds the queues. */
 final class Transfers {
+  /** Something that pulls a batch at a time. */
+  interface Puller {
+    /** Whether a quorum is waiting for it, and not just a rebalance. */
+    boolean isUrgent();
+
+    /** Asks for the next batch, now that it is its turn. */
+    void pull(int maxKeys, int maxBytes, long until);
+  }
+
   private final Clocks clocks;
   private final TransferGate gate;
-  private final ArrayDeque<Transfer> queued = new ArrayDeque<>();
-  private final Set<Transfer> running = new HashSet<>();
+  private final ArrayDeque<Puller> queued = new ArrayDeque<>();
+  private final Set<Puller> running = new HashSet<>();
 
   /** Those of the running that wait for the throttle. */
-  private final ArrayDeque<Transfer> paced = new ArrayDeque<>();
+  private final ArrayDeque<Puller> paced = new ArrayDeque<>();
 
   private long keys;
   private long bytes;
@@ -27,7 +37,7 @@ final class Transfers {
     return new Census.Received(keys, bytes, retries);
   }
 
-  void enqueue(Transfer transfer) {
+  void enqueue(Puller transfer) {
     if (transfer.isUrgent()) {
       queued.addFirst(transfer);
     } else {
@@ -36,26 +46,26 @@ final class Transfers {
     advance();
   }
 
-  void received(ToReplica.Batch batch) {
+  void received(Difference batch) {
     keys += batch.entries().size();
     bytes += batch.bytes();
     gate.received(batch.bytes());
   }
 
-  void proceed(Transfer transfer) {
+  void proceed(Puller transfer) {
     paced.add(transfer);
     advance();
   }
 
   /** Sends it to the back of the queue, so that one that keeps failing holds up no other. */
-  void retry(Transfer transfer) {
+  void retry(Puller transfer) {
     retries++;
     release(transfer);
     queued.addLast(transfer);
     advance();
   }
 
-  void withdraw(Transfer transfer) {
+  void withdraw(Puller transfer) {
     release(transfer);
     advance();
   }
@@ -75,7 +85,7 @@ final class Transfers {
     }
   }
 
-  private void release(Transfer transfer) {
+  private void release(Puller transfer) {
     if (running.remove(transfer)) {
       paced.remove(transfer);
       gate.leave();

@@ -1,5 +1,6 @@
 package io.hypha.internal.replication;
 
+import io.hypha.internal.merge.Note;
 import java.util.List;
 
 /** Roughly how many bytes a message holds, for a link's back-pressure. */
@@ -31,7 +32,18 @@ final class Weights {
     } else if (message instanceof Routing.Reply reply) {
       return of(reply.outcome());
     } else if (message instanceof ToReplica.Batch batch) {
-      return batch.bytes();
+      return batch.difference().bytes();
+    } else if (message instanceof ToAvailable.Push push) {
+      return push.notes().stream().mapToLong(Note::weight).sum();
+    } else if (message instanceof ToAvailable.Compare compare) {
+      return compare.keys().stream().mapToLong(key -> Long.BYTES + (long) key.length).sum();
+    } else if (message instanceof ToAvailable.Versions versions) {
+      return versions.versions().stream()
+          .mapToLong(
+              each -> each.entry() == null ? each.key().length : each.entry().packed().length)
+          .sum();
+    } else if (message instanceof ToRepair.Answer answer) {
+      return answer.difference().bytes();
     } else if (message instanceof ToReplica.Report report) {
       return of(report.records());
     } else if (message instanceof Routing.Peek peek) {

@@ -1,5 +1,6 @@
 package io.hypha.internal.replication;
 
+import io.hypha.internal.merge.Siblings;
 import io.hypha.internal.store.BucketId;
 import io.hypha.internal.store.Change;
 import io.hypha.internal.store.Entry;
@@ -75,6 +76,11 @@ final class Workspace implements Keys {
     }
     newestSeen = Math.max(newestSeen, entry.version());
     return entry;
+  }
+
+  @Override
+  public List<Entry> siblings(byte[] key) {
+    return Siblings.of(get(key));
   }
 
   @Override

@@ -4,6 +4,7 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** A node's copy of one range: a {@link Store} for each bucket that has keys in it. */
@@ -18,6 +19,12 @@ public final class RangeStore {
   /** The bucket's store, or null if it has no entries here. */
   public @Nullable Store of(BucketId bucket) {
     return stores.get(bucket);
+  }
+
+  /** For reading only: the bucket's store, or else an empty one. */
+  public Store orEmpty(BucketId bucket) {
+    Store store = stores.get(bucket);
+    return store == null ? new Store(seed) : store;
   }
 
   /** A live view of the buckets that have entries here. */
@@ -50,22 +57,64 @@ public final class RangeStore {
     }
   }
 
+  /** Makes room in a bucket that is being merged with another copy's, if it has entries here. */
+  public void expect(BucketId bucket, int total) {
+    Store store = stores.get(bucket);
+    if (store != null) {
+      store.expect(total);
+    }
+  }
+
   /** Lets the stores shrink again, once the last part is loaded. */
   public void loaded() {
     stores.values().forEach(store -> store.expect(0));
   }
 
-  /** The number of entries in all buckets. */
+  /** The number of entries in all buckets, apart from tombstones. */
   public long size() {
-    return stores.values().stream().mapToLong(Store::size).sum();
+    return sum(store -> store.size() - store.tombstones());
+  }
+
+  public boolean isEmpty() {
+    return stores.isEmpty();
+  }
+
+  /** No entry expires before this. */
+  public long earliestDeadline() {
+    long earliest = Long.MAX_VALUE;
+    for (Store store : stores.values()) {
+      earliest = Math.min(earliest, store.earliestDeadline());
+    }
+    return earliest;
+  }
+
+  public long tombstones() {
+    return sum(Store::tombstones);
+  }
+
+  /** The digest of every bucket's entries. */
+  public long digest() {
+    long digest = 0;
+    for (Map.Entry<BucketId, Store> each : stores.entrySet()) {
+      digest += (each.getKey().value() | 1) * each.getValue().digest();
+    }
+    return digest;
   }
 
   public long bytes() {
-    return stores.values().stream().mapToLong(Store::bytes).sum();
+    return sum(Store::bytes);
   }
 
   public long packedBytes() {
-    return stores.values().stream().mapToLong(Store::packedBytes).sum();
+    return sum(Store::packedBytes);
+  }
+
+  private long sum(ToLongFunction<Store> count) {
+    long sum = 0;
+    for (Store store : stores.values()) {
+      sum += count.applyAsLong(store);
+    }
+    return sum;
   }
 
   private Store open(BucketId bucket) {

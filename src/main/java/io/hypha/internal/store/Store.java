@@ -27,6 +27,9 @@ public final class Store {
   /** Cursors fit in this many bits. */
   public static final int CURSOR_BITS = 32;
 
+  /** Above every hash. */
+  public static final long END = 1L << CURSOR_BITS;
+
   private static final int MIN_SLOTS = 8;
   private static final int BLOCK_SHIFT = 6;
 
@@ -44,9 +47,11 @@ public final class Store {
   private byte[][] entries = new byte[MIN_SLOTS][];
   private int[] hashes = new int[MIN_SLOTS];
   private long[] blockDeadlines = {Long.MAX_VALUE};
+  private MerkleTree tree = new MerkleTree(MIN_SLOTS);
   private long earliestDeadline = Long.MAX_VALUE;
   private int size;
   private int expiring;
+  private int tombstones;
   private int expected;
   private int shrinkBelow;
   private long entryBytes;
@@ -57,7 +62,10 @@ public final class Store {
     hasher = Hashing.komihash5_0(seed);
   }
 
-  /** The number of entries, counting those that have expired and are not yet removed. */
+  /**
+   * The number of entries, counting tombstones, and those that have expired and are not yet
+   * removed.
+   */
   public int size() {
     return size;
   }
@@ -65,6 +73,48 @@ public final class Store {
   /** The number of entries that have a deadline. */
   public int expiring() {
     return expiring;
+  }
+
+  long earliestDeadline() {
+    return earliestDeadline;
+  }
+
+  public int tombstones() {
+    return tombstones;
+  }
+
+  /** The digest of all entries; 0 if there are none. */
+  public long digest() {
+    return tree.root();
+  }
+
+  /**
+   * The digest of the entries whose keys' hashes are at least {@code from} and below {@code to}.
+   */
+  public long digest(long from, long to) {
+    return tree.digest(from, to, this::scanDigest);
+  }
+
+  /** Covers every byte of an entry. */
+  public long digestOf(Entry entry) {
+    return hasher.hashBytesToLong(entry.packed());
+  }
+
+  /** Where an entry lies in a scan. */
+  public long hashOf(Entry entry) {
+    return Integer.toUnsignedLong(hash(entry.packed(), entry.keyOffset(), entry.keyLength()));
+  }
+
+  private long scanDigest(long from, long to) {
+    long[] digest = {0};
+    scan(
+        from,
+        to,
+        entry -> {
+          digest[0] ^= digestOf(entry);
+          return true;
+        });
+    return digest[0];
   }
 
   /** The heap that the entries and the index take, given compressed references. */
@@ -88,9 +138,9 @@ public final class Store {
     int hash = hash(packed, entry.keyOffset(), entry.keyLength());
     int slot = find(hash, packed, entry.keyOffset(), entry.keyLength());
     if (entries[slot] != null) {
-      count(entries[slot], -1);
+      count(entries[slot], hash, -1);
     }
-    count(packed, 1);
+    count(packed, hash, 1);
     place(slot, hash, packed);
     boolean crowded =
         ((slot - home(hash)) & (entries.length - 1)) > CROWDED_DISTANCE
@@ -105,7 +155,7 @@ public final class Store {
     if (entries[hole] == null) {
       return;
     }
-    count(entries[hole], -1);
+    count(entries[hole], hashes[hole], -1);
     // Close the hole with each later entry of the run whose home is not past it.
     int mask = entries.length - 1;
     for (int slot = (hole + 1) & mask; entries[slot] != null; slot = (slot + 1) & mask) {
@@ -163,19 +213,28 @@ public final class Store {
    *     given the few entries that share a home slot with the last.
    */
   public long scan(long cursor, Predicate<Entry> visitor) {
+    return scan(cursor, END, visitor) % END;
+  }
+
+  /**
+   * As {@link #scan(long, Predicate)}, over the hashes below {@code to}, which it returns at the
+   * end.
+   */
+  public long scan(long from, long to, Predicate<Entry> visitor) {
     int mask = entries.length - 1;
     boolean wanted = true;
-    for (int home = home((int) cursor); home < entries.length; home++) {
+    for (int home = home((int) from); from < to && home <= home((int) (to - 1)); home++) {
       if (!wanted) {
         return (long) home << shift();
       }
       for (int slot = home; entries[slot] != null; slot = (slot + 1) & mask) {
-        if (home(hashes[slot]) == home && Integer.toUnsignedLong(hashes[slot]) >= cursor) {
+        long hash = Integer.toUnsignedLong(hashes[slot]);
+        if (home(hashes[slot]) == home && hash >= from && hash < to) {
           wanted &= visitor.test(new Entry(entries[slot]));
         }
       }
     }
-    return START;
+    return to;
   }
 
   /** The keys of about {@code limit} expired entries; fewer only if there are no more. */
@@ -236,11 +295,14 @@ public final class Store {
     }
   }
 
-  private void count(byte[] packed, int sign) {
+  private void count(byte[] packed, int hash, int sign) {
+    Entry entry = new Entry(packed);
+    tree.toggle(hash, digestOf(entry));
+    tombstones += entry.isTombstone() ? sign : 0;
     size += sign;
     packedBytes += (long) sign * packed.length;
     entryBytes += sign * ((ARRAY_HEADER_BYTES + packed.length + 7L) & ~7L);
-    if (new Entry(packed).deadline() != Entry.NEVER) {
+    if (entry.deadline() != Entry.NEVER) {
       expiring += sign;
     }
   }
@@ -253,6 +315,8 @@ public final class Store {
     shrinkBelow = slots >> 3;
     blockDeadlines = new long[Math.max(1, slots >> BLOCK_SHIFT)];
     Arrays.fill(blockDeadlines, Long.MAX_VALUE);
+    boolean replanted = !tree.suits(slots);
+    tree = replanted ? new MerkleTree(slots) : tree;
     for (int old = 0; old < oldEntries.length; old++) {
       if (oldEntries[old] != null) {
         int slot = home(oldHashes[old]);
@@ -260,6 +324,9 @@ public final class Store {
           slot = (slot + 1) & (slots - 1);
         }
         place(slot, oldHashes[old], oldEntries[old]);
+        if (replanted) {
+          tree.toggle(oldHashes[old], digestOf(new Entry(oldEntries[old])));
+        }
       }
     }
   }

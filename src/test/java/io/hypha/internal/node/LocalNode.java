@@ -108,6 +108,7 @@ public final class LocalNode implements Node {
         2,
         defaults.rebalance(),
         defaults.transfer(),
+        defaults.healing(),
         buckets);
   }
 

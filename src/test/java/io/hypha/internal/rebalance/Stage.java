@@ -114,9 +114,10 @@ final class Stage implements Clocks {
       List<NodeId> present = seats.replicas().stream().filter(running::containsKey).toList();
       boolean newcomer = seats.newcomers().contains(run.id());
       if (run.id().name().equals(refilling) && seats.holders().contains(run.id())) {
-        holdings.add(new Holding(range, Holding.State.EMPTY, 0, 0, 0, 0, newcomer ? 0 : now));
+        holdings.add(
+            new Holding(range, Holding.State.EMPTY, 0, 0, 0, 0, newcomer ? 0 : now, false));
       } else if (newcomer && !copiesArrive) {
-        holdings.add(new Holding(range, Holding.State.EMPTY, 0, 0, 0, 0, 0));
+        holdings.add(Holding.blank(range, Holding.State.EMPTY));
       } else if (seats.holders().contains(run.id())) {
         Holding.State state = Holding.State.INTACT;
         if (2 * present.size() > seats.replicas().size() && (jointServes || !seats.joint())) {
@@ -131,7 +132,8 @@ final class Stage implements Clocks {
                 KEYS_PER_RANGE,
                 100 * KEYS_PER_RANGE,
                 pulled,
-                100 * pulled));
+                100 * pulled,
+                false));
       }
     }
     return new Report(run, charter.chart().epoch(), holdings);

@@ -1,5 +1,6 @@
 package io.hypha.internal.replication.actors;
 
+import io.hypha.internal.merge.Resolver;
 import io.hypha.internal.replication.Assignment;
 import io.hypha.internal.replication.Clocks;
 import io.hypha.internal.replication.Limits;
@@ -7,6 +8,7 @@ import io.hypha.internal.replication.Ranges;
 import io.hypha.internal.replication.Shell;
 import io.hypha.internal.replication.TransferGate;
 import io.hypha.internal.ring.RangeId;
+import io.hypha.internal.store.BucketId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -22,11 +24,14 @@ import org.slf4j.LoggerFactory;
 final class Crew implements Shell {
   private static final Logger log = LoggerFactory.getLogger(Crew.class);
 
-  private record Actors(
-      ActorRef<ReplicaActor.Command> replica, ActorRef<BucketActor.Command> standIn) {}
+  private record Actors(ActorRef<Workers.Wake> replica, ActorRef<BucketActor.Command> standIn) {}
 
   private final ActorSystem<?> system;
   private final Ranges ranges;
+  private final Map<BucketId, Resolver> resolvers;
+  private final ActorRef<Workers.Wake> handoff;
+  private final ActorRef<Workers.Wake> antiEntropy;
+  private final HealingLog healingLog;
   private final @Nullable Actors[] actors;
   private final Map<RangeId, ActorRef<BucketActor.Command>> entities = new ConcurrentHashMap<>();
   private final List<Integer> unreportedLosses = new ArrayList<>();
@@ -35,13 +40,23 @@ final class Crew implements Shell {
 
   Crew(
       ActorSystem<?> system,
+      int loop,
+      Map<BucketId, Resolver> resolvers,
       Assignment assignment,
       List<RangeId> ids,
       Limits limits,
       TransferGate gate) {
     this.system = system;
+    this.resolvers = resolvers;
     ranges = new Ranges(assignment, ids, limits, gate, Clocks.SYSTEM, new SplittableRandom(), this);
     actors = new Actors[assignment.chart().rangeCount()];
+    handoff =
+        system.systemActorOf(
+            Workers.handoff(ranges), "hinted-handoff-" + loop, LoopDispatcher.PROPS);
+    antiEntropy =
+        system.systemActorOf(
+            Workers.antiEntropy(ranges), "anti-entropy-" + loop, LoopDispatcher.PROPS);
+    healingLog = new HealingLog(limits.healing(), loop == 0);
   }
 
   Ranges ranges() {
@@ -75,7 +90,9 @@ final class Crew implements Shell {
           unreportedLosses);
       unreportedLosses.clear();
     }
-    return report();
+    LoopReport report = report();
+    healingLog.note(report.census().healing());
+    return report;
   }
 
   LoopReport report() {
@@ -90,7 +107,29 @@ final class Crew implements Shell {
 
   @Override
   public void wakeReplica(RangeId range) {
-    actorsOf(range).replica().tell(ReplicaActor.Command.WAKE);
+    actorsOf(range).replica().tell(Workers.Wake.UP);
+  }
+
+  @Override
+  public void wakeHandoff() {
+    handoff.tell(Workers.Wake.UP);
+  }
+
+  @Override
+  public void wakeAntiEntropy() {
+    antiEntropy.tell(Workers.Wake.UP);
+  }
+
+  @Override
+  public @Nullable Resolver resolverOf(BucketId bucket) {
+    return resolvers.get(bucket);
+  }
+
+  @Override
+  public void strayed(RangeId range) {
+    log.error(
+        "This node's copy of {} differs from its owner's at the same position, and is being repaired. That is a fault in Hypha or in the machine.",
+        range);
   }
 
   @Override
@@ -108,16 +147,17 @@ final class Crew implements Shell {
     log.error("A command failed in {}", range, cause);
   }
 
-  /** Started when this node first holds the range. They keep nothing, so they outlive its copy. */
+  /**
+   * Started when this node first has work in the range. They keep nothing, so they outlive its
+   * copy.
+   */
   private Actors actorsOf(RangeId range) {
     Actors started = actors[range.index()];
     if (started == null) {
       started =
           new Actors(
               system.systemActorOf(
-                  ReplicaActor.create(ranges, range),
-                  "replica-" + range.index(),
-                  LoopDispatcher.PROPS),
+                  Workers.replica(ranges, range), "replica-" + range.index(), LoopDispatcher.PROPS),
               system.systemActorOf(
                   BucketActor.standIn(ranges, range),
                   "stand-in-" + range.index(),

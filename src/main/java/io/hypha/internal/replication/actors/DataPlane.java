@@ -7,6 +7,7 @@ import com.typesafe.config.Config;
 import io.hypha.internal.link.EventLoops;
 import io.hypha.internal.link.Link;
 import io.hypha.internal.link.LinkListener;
+import io.hypha.internal.merge.Resolver;
 import io.hypha.internal.replication.Assignment;
 import io.hypha.internal.replication.Gateway;
 import io.hypha.internal.replication.Holding;
@@ -22,14 +23,18 @@ import io.hypha.internal.ring.Chart;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
 import io.hypha.internal.store.BucketId;
+import io.hypha.internal.store.Store;
 import io.netty.channel.EventLoop;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -67,16 +72,23 @@ public final class DataPlane implements Gateway, LinkListener<Message> {
   private final int rangeCount;
   private final Limits limits;
   private final TransferGate gate;
+  private final Map<BucketId, Resolver> resolvers;
   private final Runnable onTick;
   private final List<Part> parts;
   private volatile List<Crew> crews = List.of();
 
   /** {@code onTick} runs on an event loop, each time that {@link #reports} has changed. */
   public DataPlane(
-      EventLoops loops, int rangeCount, Limits limits, TransferPolicy transfers, Runnable onTick) {
+      EventLoops loops,
+      int rangeCount,
+      Limits limits,
+      TransferPolicy transfers,
+      Map<BucketId, Resolver> resolvers,
+      Runnable onTick) {
     this.loops = loops;
     this.rangeCount = rangeCount;
     this.limits = limits;
+    this.resolvers = resolvers;
     this.onTick = onTick;
     gate = new TransferGate(transfers);
     parts =
@@ -108,7 +120,7 @@ public final class DataPlane implements Gateway, LinkListener<Message> {
               .filter(index -> partOf(index) == part)
               .mapToObj(RangeId::new)
               .toList();
-      Crew crew = new Crew(localSystem, assignment, ids, limits, gate);
+      Crew crew = new Crew(localSystem, opened.size(), resolvers, assignment, ids, limits, gate);
       opened.add(crew);
       part.loop.execute(
           () -> {
@@ -147,6 +159,34 @@ public final class DataPlane implements Gateway, LinkListener<Message> {
               part.loop);
     }
     return all;
+  }
+
+  /**
+   * Has each range that is here compare its copies now. The reports show it once the stage
+   * completes. Call it after {@link #open}.
+   */
+  public CompletionStage<Void> repair() {
+    CompletionStage<Void> all = completedFuture(null);
+    for (Part part : parts) {
+      all =
+          all.thenRunAsync(
+              () -> {
+                part.ranges().repair();
+                part.report = requireNonNull(part.crew).report();
+              },
+              part.loop);
+    }
+    return all;
+  }
+
+  /**
+   * Reads this node's copy of a bucket in a range, on its loop. The reader must be brief, and
+   * change nothing. Call it after {@link #open}.
+   */
+  public <T> CompletionStage<T> inspect(RangeId range, BucketId bucket, Function<Store, T> reader) {
+    Part part = partOf(range.index());
+    return CompletableFuture.supplyAsync(
+        () -> reader.apply(part.ranges().storeOf(range, bucket)), part.loop);
   }
 
   /** One for each loop once the plane is open; until then, none. */

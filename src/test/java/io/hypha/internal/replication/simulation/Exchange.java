@@ -14,7 +14,7 @@ import io.hypha.internal.store.BucketId;
 
 /** One request as its client saw it. */
 final class Exchange {
-  private static final BucketId BUCKET = BucketId.of("simulated");
+  static final BucketId BUCKET = BucketId.of("simulated");
 
   final NodeRun via;
   final BucketId bucket;

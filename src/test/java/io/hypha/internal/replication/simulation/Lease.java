@@ -36,6 +36,11 @@ final class Lease implements Subject {
   }
 
   @Override
+  public BucketId bucket() {
+    return BUCKET;
+  }
+
+  @Override
   public Exchange request(NodeRun via) {
     if (world.chance(0.9)) {
       return read(via, world.anyOf(List.of(Level.values())));

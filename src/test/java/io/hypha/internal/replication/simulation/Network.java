@@ -1,6 +1,5 @@
 package io.hypha.internal.replication.simulation;
 
-import io.hypha.internal.command.Commands;
 import io.hypha.internal.link.Link;
 import io.hypha.internal.replication.Message;
 import io.hypha.internal.replication.MessageFormat;
@@ -20,14 +19,15 @@ import java.util.Set;
  * in their binary form, and the batches of a transfer may be damaged.
  */
 final class Network {
-  private static final MessageFormat FORMAT = new MessageFormat(Commands.READER);
 
   private record Direction(NodeId from, NodeId to) {}
 
+  private final MessageFormat format = new MessageFormat(GetAndFlush::readAny);
   private final World world;
   private final Scenario scenario;
   private final Map<Direction, End> ends = new LinkedHashMap<>();
   private final Set<Direction> blocked = new HashSet<>();
+  private Set<String> droppedKinds = Set.of();
   private boolean calm;
 
   Network(World world, Scenario scenario) {
@@ -64,6 +64,15 @@ final class Network {
   void block(NodeId from, NodeId to) {
     blocked.add(new Direction(from, to));
     reset(from, to, world.anyOf(List.of(400L, 400L, 4_000L)));
+  }
+
+  /** Loses every message whose class has one of these simple names, and no other. */
+  void drop(String... kinds) {
+    droppedKinds = Set.of(kinds);
+  }
+
+  long repairBytes() {
+    return format.repairBytes();
   }
 
   void heal() {
@@ -129,11 +138,12 @@ final class Network {
       if (!up
           || blocked.contains(direction)
           || other.node.isSuspended()
+          || (!droppedKinds.isEmpty() && droppedKinds.contains(message.getClass().getSimpleName()))
           || happens(scenario.loss())) {
         return;
       }
       ByteBuf wire = Unpooled.buffer(128);
-      FORMAT.write(message, wire);
+      format.write(message, wire);
       if (endsInAnEntry(message) && happens(scenario.damage())) {
         int last = wire.writerIndex() - 1;
         wire.setByte(last, wire.getByte(last) ^ 1);
@@ -147,7 +157,7 @@ final class Network {
     }
 
     private static boolean endsInAnEntry(Message message) {
-      return message.getClass().getSimpleName().equals("Batch")
+      return Set.of("Batch", "Answer").contains(message.getClass().getSimpleName())
           && message.toString().contains("Entry");
     }
 
@@ -161,7 +171,7 @@ final class Network {
 
     private void receive(RangeId range, ByteBuf wire) {
       if (up) {
-        Message message = FORMAT.read(wire);
+        Message message = format.read(wire);
         if (wire.isReadable()) {
           throw new AssertionError("bytes are left after " + message);
         }

@@ -2,8 +2,10 @@ package io.hypha.internal.replication.simulation;
 
 import io.hypha.internal.cluster.Charter;
 import io.hypha.internal.cluster.NodeInfo;
+import io.hypha.internal.merge.Resolver;
 import io.hypha.internal.rebalance.Report;
 import io.hypha.internal.replication.Assignment;
+import io.hypha.internal.replication.Census;
 import io.hypha.internal.replication.Clocks;
 import io.hypha.internal.replication.Holding;
 import io.hypha.internal.replication.Ranges;
@@ -12,6 +14,7 @@ import io.hypha.internal.replication.TransferGate;
 import io.hypha.internal.ring.Chart;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
+import io.hypha.internal.store.BucketId;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -28,6 +31,7 @@ final class NodeRun implements Clocks, Shell {
   private final World world;
   private final Observer observer;
   private final double clockRate;
+  private final boolean wildClock;
   private final List<Runnable> heldBack = new ArrayList<>();
   private Charter charter;
   private List<Holding> holdings = List.of();
@@ -38,6 +42,7 @@ final class NodeRun implements Clocks, Shell {
   private boolean frozen;
   private boolean intact;
   private boolean leaving;
+  private boolean dropped;
 
   /** Knows what no node does, and hears what each one does. */
   interface Observer {
@@ -45,6 +50,8 @@ final class NodeRun implements Clocks, Shell {
     Chart chart();
 
     void dropped(NodeRun former, RangeId range);
+
+    void strayed(NodeRun holder, RangeId range);
 
     void tookOver(NodeRun owner, RangeId range, boolean possibleLoss);
   }
@@ -56,7 +63,8 @@ final class NodeRun implements Clocks, Shell {
     this.charter = charter;
     id = info.id();
     this.observer = observer;
-    clockRate = world.anyOf(List.of(1.0, 1.0, 1.0, 0.3, 2.0));
+    wildClock = scenario.wildClocks();
+    clockRate = wildClock ? world.anyOf(List.of(1.0, 1.0, 1.0, 0.3, 2.0)) : 1;
     intact = founder;
     jumpClock();
     ranges =
@@ -88,14 +96,26 @@ final class NodeRun implements Clocks, Shell {
     ranges.tick();
     intact = intact || (isCurrent() && ranges.census().catchingUp() == 0);
     List<Holding> before = holdings;
-    holdings = ranges.holdings();
+    holdings = seated();
     for (Holding held : before) {
       if (holdings.stream().noneMatch(still -> still.range() == held.range())) {
         world.trace(() -> id + " drops range " + held.range());
+        dropped = true;
         observer.dropped(this, new RangeId(held.range()));
       }
     }
     after(Ranges.TICK.toMillis(), this::tick);
+  }
+
+  /** Its copies, apart from what it is only passing on. */
+  List<Holding> seated() {
+    return ranges.holdings().stream()
+        .filter(held -> held.state() != Holding.State.PARTING)
+        .toList();
+  }
+
+  Census.Healing healing() {
+    return ranges.census().healing();
   }
 
   Charter charter() {
@@ -121,11 +141,14 @@ final class NodeRun implements Clocks, Shell {
 
   boolean hasCopy(RangeId range) {
     return ranges.holdings().stream()
-        .anyMatch(held -> held.range() == range.index() && held.state() != Holding.State.EMPTY);
+        .anyMatch(
+            held -> held.range() == range.index() && held.state().isAtLeast(Holding.State.INTACT));
   }
 
   void jumpClock() {
-    clockOffset = world.anyOf(List.of(0L, 0L, 1L, -1L)) * Duration.ofHours(1).toMillis();
+    if (wildClock) {
+      clockOffset = world.anyOf(List.of(0L, 0L, 1L, -1L)) * Duration.ofHours(1).toMillis();
+    }
   }
 
   void advanceClock(Duration by) {
@@ -168,6 +191,10 @@ final class NodeRun implements Clocks, Shell {
     actions.forEach(this::run);
   }
 
+  boolean hasDropped() {
+    return dropped;
+  }
+
   boolean isAlive() {
     return alive;
   }
@@ -199,6 +226,26 @@ final class NodeRun implements Clocks, Shell {
   @Override
   public void wakeReplica(RangeId range) {
     after(world.random.nextInt(2), () -> ranges.runReplica(range));
+  }
+
+  @Override
+  public void wakeHandoff() {
+    after(world.random.nextInt(2), ranges::runHandoff);
+  }
+
+  @Override
+  public void wakeAntiEntropy() {
+    after(world.random.nextInt(2), ranges::runAntiEntropy);
+  }
+
+  @Override
+  public Resolver resolverOf(BucketId bucket) {
+    return bucket.equals(Guestbook.BUCKET) ? Guestbook::union : null;
+  }
+
+  @Override
+  public void strayed(RangeId range) {
+    observer.strayed(this, range);
   }
 
   @Override

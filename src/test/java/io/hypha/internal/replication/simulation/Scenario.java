@@ -1,6 +1,7 @@
 package io.hypha.internal.replication.simulation;
 
 import io.hypha.internal.rebalance.RebalancePolicy;
+import io.hypha.internal.replication.HealingPolicy;
 import io.hypha.internal.replication.Limits;
 import io.hypha.internal.replication.TransferPolicy;
 import io.hypha.internal.ring.NodeId;
@@ -17,6 +18,8 @@ import java.util.stream.IntStream;
  * @param fewest the fewest replicas that a ring gives a range; {@code most} likewise
  * @param moves whether the ring keeps changing
  * @param givesUp whether absent nodes are struck off, though writes may be lost
+ * @param available whether clients use available buckets too
+ * @param wildClocks whether wall clocks are far off and jump, and timers run fast or slow
  * @param mostWiped how many nodes may be without their memory at once
  * @param loss the chance that a message is lost; {@code delay}, {@code doubling} and {@code damage}
  *     likewise
@@ -28,6 +31,8 @@ record Scenario(
     int ranges,
     boolean moves,
     boolean givesUp,
+    boolean available,
+    boolean wildClocks,
     int mostWiped,
     double loss,
     double delay,
@@ -43,6 +48,7 @@ record Scenario(
     boolean moves = world.chance(0.7);
     int most = fewest + (moves && fewest < 4 ? world.anyOf(List.of(0, 0, 0, 2)) : 0);
     int minority = (fewest - 1) / 2;
+    boolean available = world.chance(0.5);
     List<Double> rates = List.of(0.0, 0.0, 0.01, 0.08);
     return new Scenario(
         most + (moves ? world.anyOf(List.of(1, 2, 3)) : 1),
@@ -51,7 +57,11 @@ record Scenario(
         1 << world.random.nextInt(2),
         moves,
         moves && world.chance(0.1),
-        world.anyOf(List.of(minority, minority, minority, fewest - 1, fewest)),
+        available,
+        !available || world.chance(0.5),
+        available && world.chance(0.5)
+            ? 0
+            : world.anyOf(List.of(minority, minority, minority, fewest - 1, fewest)),
         world.anyOf(rates),
         world.anyOf(rates),
         world.anyOf(rates),
@@ -75,6 +85,8 @@ record Scenario(
         2,
         true,
         false,
+        true,
+        true,
         0,
         0,
         0,
@@ -85,13 +97,47 @@ record Scenario(
         transfers(world));
   }
 
-  private static Limits limits(World world, int tailBytes, int backlogBytes) {
+  /** Nothing happens but what a test does. */
+  static Scenario still(
+      int nodes, int replicas, int ranges, HealingPolicy healing, TransferPolicy transfers) {
+    Limits limits =
+        new Limits(Duration.ofSeconds(5), Duration.ofMillis(400), 1 << 16, 1 << 20, healing);
+    return new Scenario(
+        nodes,
+        replicas,
+        replicas,
+        ranges,
+        false,
+        false,
+        true,
+        false,
+        0,
+        0,
+        0,
+        0,
+        0,
+        Long.MAX_VALUE,
+        limits,
+        transfers);
+  }
+
+  private static Limits limits(World world, int hintBytes, int backlogBytes) {
+    HealingPolicy healing =
+        new HealingPolicy(
+            hintBytes,
+            hintBytes / 2,
+            Duration.ofMillis(world.anyOf(List.of(200, 60_000))),
+            world.anyOf(List.of(5_000, 1 << 20)),
+            Duration.ofMillis(world.anyOf(List.of(300, 2_000))),
+            world.anyOf(List.of(0, 5_000)),
+            Duration.ofMillis(world.anyOf(List.of(0, 500, 30_000))),
+            Duration.ofMinutes(1));
     return new Limits(
         Duration.ofMillis(1_500),
         Duration.ofMillis(400),
         world.anyOf(List.of(40, 400, 1 << 16)),
-        tailBytes,
-        backlogBytes);
+        backlogBytes,
+        healing);
   }
 
   private static TransferPolicy transfers(World world) {

@@ -10,12 +10,16 @@ import io.hypha.internal.ring.Chart;
 import io.hypha.internal.ring.Layout;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
+import io.hypha.internal.store.BucketId;
+import io.hypha.internal.store.Store;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 
 /** The nodes of one run, which keep dialling each other and passing charters on. */
@@ -30,6 +34,7 @@ final class SimulatedCluster implements NodeRun.Observer {
   private Consumer<NodeRun> onTakeover = owner -> {};
   private int takeovers;
   private int drops;
+  private long lastKill;
 
   SimulatedCluster(World world, Scenario scenario) {
     this.world = world;
@@ -84,6 +89,32 @@ final class SimulatedCluster implements NodeRun.Observer {
     return drops;
   }
 
+  /** The step at which a node last lost its memory; 0 if none has. */
+  long lastKill() {
+    return lastKill;
+  }
+
+  /** The sum over the living nodes. */
+  long sum(ToLongFunction<Census.Healing> figure) {
+    return living().stream().map(NodeRun::healing).mapToLong(figure).sum();
+  }
+
+  /** Whether a bucket's entries in a range are the same, to the byte, on all its replicas. */
+  boolean agreesOn(RangeId range, BucketId bucket) {
+    return replicasOf(range).stream()
+            .map(
+                node -> {
+                  Set<ByteBuffer> entries = new HashSet<>();
+                  node.ranges
+                      .storeOf(range, bucket)
+                      .scan(Store.START, entry -> entries.add(ByteBuffer.wrap(entry.packed())));
+                  return entries;
+                })
+            .distinct()
+            .count()
+        == 1;
+  }
+
   void onTakeover(Consumer<NodeRun> listener) {
     onTakeover = listener;
   }
@@ -92,6 +123,7 @@ final class SimulatedCluster implements NodeRun.Observer {
   void kill(NodeRun node) {
     world.trace(() -> node + " is killed");
     node.kill();
+    lastKill = world.step();
     disconnect(node, world.anyOf(List.of(5L, 5L, 400L)));
   }
 
@@ -130,7 +162,10 @@ final class SimulatedCluster implements NodeRun.Observer {
     for (NodeRun node : living()) {
       Census census = node.ranges.census();
       copies += census.held();
-      if (!node.isIntact() || !census.idle() || census.catchingUp() > 0) {
+      if (!node.isIntact()
+          || !census.idle()
+          || census.catchingUp() > 0
+          || census.healing().repairing() > 0) {
         return false;
       }
       if (node.ranges.holdings().stream()
@@ -138,13 +173,33 @@ final class SimulatedCluster implements NodeRun.Observer {
         return false;
       }
       for (Map.Entry<RangeId, NodeId> owner : census.owners().entrySet()) {
-        if (!chart.seatsOf(owner.getKey()).replicas().get(0).equals(owner.getValue())) {
+        if (!rightfulOwner(owner.getKey()).equals(owner.getValue())) {
           return false;
         }
       }
     }
     return copies == chart.seats().stream().mapToInt(seats -> seats.replicas().size()).sum()
         && nodes.stream().allMatch(node -> node.isAlive() || !chart.holders().contains(node.id));
+  }
+
+  /** The first replica whose clock is in order, if there is one. */
+  private NodeId rightfulOwner(RangeId range) {
+    List<NodeId> replicas = chart().seatsOf(range).replicas();
+    return replicas.stream()
+        .filter(
+            id ->
+                living().stream()
+                    .anyMatch(node -> node.id.equals(id) && !node.healing().clockSkewed()))
+        .findFirst()
+        .orElse(replicas.get(0));
+  }
+
+  /** Only a test that damages a copy by hand may see this. */
+  @Override
+  public void strayed(NodeRun holder, RangeId range) {
+    assertThat(scenario.hasFaults() || scenario.moves())
+        .withFailMessage("%s strayed from its owner in %s", holder, range)
+        .isFalse();
   }
 
   @Override

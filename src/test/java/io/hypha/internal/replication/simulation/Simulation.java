@@ -2,14 +2,17 @@ package io.hypha.internal.replication.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.hypha.internal.replication.Census;
 import io.hypha.internal.replication.Level;
 import io.hypha.internal.replication.Outcome;
 import io.hypha.internal.replication.Result;
 import io.hypha.internal.ring.RangeId;
+import io.hypha.internal.store.BucketId;
 import io.hypha.internal.store.Entry;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /**
  * One run: clients work through every node while faults strike and ranges move, the cluster heals,
@@ -18,6 +21,7 @@ import java.util.function.Function;
 final class Simulation {
   private static final long HEALING_MILLIS = 60_000;
   private static final int REGISTERS_PER_RANGE = 5;
+  private static final int RELICS_PER_BUCKET = 4;
 
   /** What a run came to. The same seed gives the same tally. */
   record Tally(
@@ -28,6 +32,10 @@ final class Simulation {
       int rings,
       int drops,
       long retries,
+      long conflicts,
+      long keysRepaired,
+      long hintsReplayed,
+      long hintsDropped,
       boolean lossReported,
       long endedAt) {}
 
@@ -35,6 +43,7 @@ final class Simulation {
   private final Scenario scenario;
   private final SimulatedCluster cluster;
   private final List<Subject> subjects = new ArrayList<>();
+  private final List<Subject> availableSubjects = new ArrayList<>();
   private final List<Exchange> exchanges = new ArrayList<>();
 
   private Simulation(long seed, boolean traced, Function<World, Scenario> draw) {
@@ -50,6 +59,27 @@ final class Simulation {
       subjects.add(new Lease(world, range));
       for (int i = 0; i < REGISTERS_PER_RANGE; i++) {
         subjects.add(new Register(world, range, "register-" + i));
+      }
+      if (scenario.available()) {
+        addAvailableSubjects(range);
+      }
+    }
+  }
+
+  private void addAvailableSubjects(RangeId range) {
+    availableSubjects.add(new Guestbook(world, cluster, range));
+    availableSubjects.add(
+        new Relic(
+            world,
+            cluster,
+            range,
+            BucketId.of("lasting", BucketId.Mode.LAST_WRITE),
+            "lasting",
+            false));
+    for (BucketId.Mode mode : List.of(BucketId.Mode.LAST_WRITE, BucketId.Mode.SIBLINGS)) {
+      for (int i = 0; i < RELICS_PER_BUCKET; i++) {
+        availableSubjects.add(
+            new Relic(world, cluster, range, BucketId.of("mortal", mode), mode + "-" + i, true));
       }
     }
   }
@@ -82,6 +112,7 @@ final class Simulation {
         .withFailMessage("the cluster did not heal")
         .isTrue();
     cluster.control().halt(true);
+    awaitConvergence();
     assertThat(exchanges)
         .as("every request is answered, unless its node died")
         .allMatch(exchange -> exchange.isAnswered() || !exchange.via.isAlive())
@@ -93,7 +124,7 @@ final class Simulation {
                     && !exchange.operation.isWrite());
 
     boolean anyLoss = false;
-    for (Subject subject : subjects) {
+    for (Subject subject : Stream.concat(subjects.stream(), availableSubjects.stream()).toList()) {
       String last = settledValue(subject);
       boolean lossReported = cluster.reportedLossIn(subject.range());
       assertThat(lossReported && scenario.sparesMajority())
@@ -114,8 +145,42 @@ final class Simulation {
         cluster.living().stream()
             .mapToLong(node -> node.ranges.census().received().retries())
             .sum(),
+        cluster.sum(Census.Healing::conflicts),
+        cluster.sum(Census.Healing::keysRepaired),
+        cluster.sum(Census.Healing::hintsReplayed),
+        cluster.sum(Census.Healing::hintsDropped),
         anyLoss,
         world.now());
+  }
+
+  /** With no read to help it. */
+  private void awaitConvergence() {
+    assertThat(
+            world.runUntil(
+                () ->
+                    availableSubjects.stream()
+                        .allMatch(each -> cluster.agreesOn(each.range(), each.bucket())),
+                HEALING_MILLIS))
+        .withFailMessage("the copies of an available bucket did not converge")
+        .isTrue();
+    // A tombstone stays if it is stamped in the future, or no survivor has all that its origin
+    // wrote.
+    if (!scenario.wildClocks() && cluster.lastKill() == 0) {
+      assertThat(world.runUntil(this::hasNoTombstone, HEALING_MILLIS))
+          .withFailMessage("a tombstone was never purged")
+          .isTrue();
+    }
+  }
+
+  private boolean hasNoTombstone() {
+    return availableSubjects.stream()
+        .filter(each -> !each.bucket().keepsSiblings())
+        .allMatch(
+            each ->
+                cluster.living().stream()
+                    .allMatch(
+                        node ->
+                            node.ranges.storeOf(each.range(), each.bucket()).tombstones() == 0));
   }
 
   /** A frozen node finds its clients' requests when it wakes. */
@@ -133,6 +198,9 @@ final class Simulation {
       Subject subject = world.anyOf(subjects);
       if (!subject.isFull()) {
         exchanges.add(subject.request(via));
+      }
+      if (scenario.available()) {
+        exchanges.add(world.anyOf(availableSubjects).request(via));
       }
     }
   }

@@ -49,6 +49,10 @@ class SimulationTest {
     assertThat(rings).isGreaterThan(SEEDS);
     assertThat(sum(tallies, Simulation.Tally::drops)).isGreaterThan(SEEDS);
     assertThat(sum(tallies, Simulation.Tally::retries)).isPositive();
+    assertThat(sum(tallies, Simulation.Tally::conflicts)).isGreaterThan(SEEDS);
+    assertThat(sum(tallies, Simulation.Tally::keysRepaired)).isGreaterThan(SEEDS);
+    assertThat(sum(tallies, Simulation.Tally::hintsReplayed)).isGreaterThan(SEEDS);
+    assertThat(sum(tallies, Simulation.Tally::hintsDropped)).isGreaterThan(SEEDS);
     assertThat(acknowledged).isGreaterThan(refused + inDoubt);
     assertThat(Math.min(refused, inDoubt)).isGreaterThan(SEEDS);
     assertThat(takeovers).isGreaterThan(4 * SEEDS);

@@ -2,10 +2,15 @@ package io.hypha.internal.replication.simulation;
 
 import io.hypha.internal.replication.Level;
 import io.hypha.internal.ring.RangeId;
+import io.hypha.internal.store.BucketId;
 
 /** A key that clients work on, and the promises that its history must keep. */
 interface Subject {
   RangeId range();
+
+  default BucketId bucket() {
+    return Exchange.BUCKET;
+  }
 
   /** Whether it has as many unanswered requests as its check can untangle. */
   default boolean isFull() {

@@ -2,7 +2,6 @@ package io.hypha.internal.replication.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.hypha.internal.cluster.Charter;
 import io.hypha.internal.command.Get;
 import io.hypha.internal.command.KeyOperation;
 import io.hypha.internal.command.Lifetime;
@@ -10,7 +9,6 @@ import io.hypha.internal.command.Put;
 import io.hypha.internal.replication.Census;
 import io.hypha.internal.replication.Holding;
 import io.hypha.internal.replication.Level;
-import io.hypha.internal.replication.Limits;
 import io.hypha.internal.replication.Outcome;
 import io.hypha.internal.replication.Result;
 import io.hypha.internal.replication.TransferPolicy;
@@ -22,7 +20,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -33,11 +30,10 @@ class TransferTest {
   private static final RangeId RANGE = new RangeId(0);
   private static final int RANGES = 4;
   private static final int KEYS = 300;
-  private static final long PATIENCE = 60_000;
 
-  private final World world = new World(1, false);
+  private Story story;
+  private World world;
   private SimulatedCluster cluster;
-  private Charter charter;
 
   @Test
   void onlyTheNewcomerPullsAndEachKeyOnce() {
@@ -54,9 +50,9 @@ class TransferTest {
   void transferGoesOnWhereItStoodAfterItsLinkBreaks() {
     start(policy(10, 4, 0));
     stream();
-    await(() -> received(3).keys() > RANGES * KEYS / 2);
+    story.await(() -> received(3).keys() > RANGES * KEYS / 2);
 
-    cluster.disconnect(node(3), 0);
+    cluster.disconnect(story.node(3), 0);
     put(RANGE, "written meanwhile", Lifetime.FOREVER);
     awaitCopies();
 
@@ -68,9 +64,9 @@ class TransferTest {
   void transferGoesOnFromAnotherOwnerAfterItsSenderDies() {
     start(policy(10, 4, 0));
     stream();
-    await(() -> received(3).keys() > RANGES * KEYS / 2);
+    story.await(() -> received(3).keys() > RANGES * KEYS / 2);
 
-    cluster.kill(node(0));
+    cluster.kill(story.node(0));
     awaitCopies();
 
     assertThat(received(3).keys()).isEqualTo(RANGES * KEYS);
@@ -84,26 +80,26 @@ class TransferTest {
       put(RANGE, "brief-" + i, Lifetime.ofMillis(Duration.ofDays(1).toMillis()));
     }
     stream();
-    await(() -> received(3).keys() > 0);
+    story.await(() -> received(3).keys() > 0);
     long early = received(3).keys() + 1;
 
-    node(0).advanceClock(Duration.ofDays(2));
+    story.node(0).advanceClock(Duration.ofDays(2));
     awaitCopies();
 
     assertThat(received(3).keys()).isBetween((long) RANGES * KEYS, RANGES * KEYS + early);
-    assertThat(node(3).ranges.census().keys()).isEqualTo(RANGES * KEYS);
+    assertThat(story.node(3).ranges.census().keys()).isEqualTo(RANGES * KEYS);
   }
 
   @Test
   void throttleBoundsTheRateOfAllTransfersTogether() {
     int rate = 10_000;
     start(policy(1_000, 4, rate));
-    long from = node(3).elapsedMillis();
+    long from = story.node(3).elapsedMillis();
 
     stream();
     awaitCopies();
 
-    double seconds = (double) (node(3).elapsedMillis() - from) / 1_000;
+    double seconds = (double) (story.node(3).elapsedMillis() - from) / 1_000;
     assertThat((double) received(3).bytes() / seconds).isBetween(0.7 * rate, 1.05 * rate);
   }
 
@@ -113,10 +109,10 @@ class TransferTest {
     List<Long> running = new ArrayList<>();
 
     stream();
-    await(
+    story.await(
         () -> {
           running.add(
-              node(3).ranges.holdings().stream()
+              story.node(3).ranges.holdings().stream()
                   .filter(held -> held.keysReceived() % KEYS != 0)
                   .count());
           return received(3).keys() == RANGES * KEYS;
@@ -130,26 +126,26 @@ class TransferTest {
     start(policy(10, 4, 0));
     stream();
     awaitCopies();
-    follow(charter.chart().joined());
+    story.follow(Chart::joined);
     world.runFor(5_000);
-    assertThat(node(0).ranges.census().keys()).isEqualTo(RANGES * KEYS);
+    assertThat(story.node(0).ranges.census().keys()).isEqualTo(RANGES * KEYS);
 
-    follow(charter.chart().committed());
+    story.follow(Chart::committed);
 
-    await(() -> node(0).ranges.census().held() == 0);
-    assertThat(node(0).ranges.census().bytes()).isZero();
+    story.await(() -> story.node(0).ranges.census().held() == 0);
+    assertThat(story.node(0).ranges.census().bytes()).isZero();
   }
 
   @Test
   void cancelledMoveLeavesNothingOnTheNewcomer() {
     start(policy(10, 4, 0));
     stream();
-    await(() -> received(3).keys() > KEYS);
+    story.await(() -> received(3).keys() > KEYS);
 
-    follow(charter.chart().cancelled());
+    story.follow(Chart::cancelled);
 
-    await(() -> node(3).ranges.census().held() == 0);
-    assertThat(node(3).ranges.census().bytes()).isZero();
+    story.await(() -> story.node(3).ranges.census().held() == 0);
+    assertThat(story.node(3).ranges.census().bytes()).isZero();
   }
 
   @ParameterizedTest
@@ -160,7 +156,7 @@ class TransferTest {
 
     assertThat(get().succeeded()).isEqualTo(reads);
     assertThat(put(RANGE, "a", Lifetime.FOREVER).succeeded()).isEqualTo(writes);
-    follow(charter.chart().cancelled());
+    story.follow(Chart::cancelled);
     assertThat(List.of(get(), put(RANGE, "a", Lifetime.FOREVER))).allMatch(Exchange::succeeded);
   }
 
@@ -171,7 +167,7 @@ class TransferTest {
     awaitCopies();
     assertThat(strictPut(3)).isInstanceOf(Result.class);
 
-    cluster.kill(node(2));
+    cluster.kill(story.node(2));
     world.runFor(1_000);
 
     assertThat(strictPut(3))
@@ -187,15 +183,9 @@ class TransferTest {
   }
 
   private void start(TransferPolicy policy) {
-    Limits limits =
-        new Limits(Duration.ofSeconds(5), Duration.ofMillis(400), 1 << 16, 1 << 20, 1 << 20);
-    cluster =
-        new SimulatedCluster(
-            world,
-            new Scenario(
-                4, 3, 3, RANGES, false, false, 0, 0, 0, 0, 0, Long.MAX_VALUE, limits, policy));
-    charter = cluster.control().committed();
-    await(cluster::isHealed);
+    story = new Story(4, 3, RANGES, settings -> settings.transfers = policy);
+    world = story.world;
+    cluster = story.cluster;
     for (int i = 0; i < RANGES * KEYS; i++) {
       assertThat(put(new RangeId(i % RANGES), "key-" + i, Lifetime.FOREVER).succeeded()).isTrue();
     }
@@ -204,19 +194,13 @@ class TransferTest {
 
   private void stream() {
     List<NodeId> target = List.of(Scenario.id(1), Scenario.id(2), Scenario.id(3));
-    follow(charter.chart().aimedAt(Collections.nCopies(RANGES, target)));
-  }
-
-  private void follow(Chart chart) {
-    charter = charter.amend().chart(chart).build();
-    cluster.control().commit(node(1), charter);
-    cluster.living().forEach(node -> node.learn(charter));
+    story.follow(chart -> chart.aimedAt(Collections.nCopies(RANGES, target)));
   }
 
   private void awaitCopies() {
-    await(
+    story.await(
         () ->
-            node(3).ranges.holdings().stream()
+            story.node(3).ranges.holdings().stream()
                 .allMatch(held -> held.state() == Holding.State.FOLLOWING));
   }
 
@@ -229,32 +213,24 @@ class TransferTest {
   }
 
   private Exchange send(RangeId range, KeyOperation operation) {
-    Exchange exchange = new Exchange(world, node(1), BUCKET, range, operation, Level.QUORUM);
-    await(exchange::isAnswered);
+    Exchange exchange = new Exchange(world, story.node(1), BUCKET, range, operation, Level.QUORUM);
+    story.await(exchange::isAnswered);
     return exchange;
   }
 
   private Outcome strictPut(int minReplicas) {
     List<Outcome> outcomes = new ArrayList<>();
     Put put = new Put(Exchange.bytes("strict"), new byte[1], Lifetime.FOREVER);
-    node(1).ranges.submit(BUCKET, RANGE, put, Level.QUORUM, minReplicas, outcomes::add);
-    await(() -> !outcomes.isEmpty());
+    story.node(1).ranges.submit(BUCKET, RANGE, put, Level.QUORUM, minReplicas, outcomes::add);
+    story.await(() -> !outcomes.isEmpty());
     return outcomes.get(0);
   }
 
-  private void await(BooleanSupplier condition) {
-    assertThat(world.runUntil(condition, PATIENCE)).isTrue();
-  }
-
-  private NodeRun node(int index) {
-    return cluster.nodes().get(index);
-  }
-
   private Census.Received received(int node) {
-    return node(node).ranges.census().received();
+    return story.node(node).ranges.census().received();
   }
 
   private long bytesHeld(int node) {
-    return node(node).ranges.holdings().stream().mapToLong(Holding::bytes).sum();
+    return story.node(node).ranges.holdings().stream().mapToLong(Holding::bytes).sum();
   }
 }
