@@ -153,6 +153,9 @@ final class Repair {
         missing.forEach(voter -> want(voter, Cause.DOUBT));
       }
     }
+    if (backoff > 1 && copy.data().tombstones() > 0) {
+      resetBackoff();
+    }
     if (current != null && current.isOverdue(now)) {
       current.timedOut();
       schedule();
@@ -240,10 +243,7 @@ final class Repair {
 
   private void found(Reconciliation ended) {
     site.antiEntropy.countRepaired(whole ? ended.keysChanged() : 0);
-    if (backoff > 1) {
-      backoff = 1;
-      planRound();
-    }
+    resetBackoff();
     if (cause == Cause.NEWS && whole) {
       peers.linkedHolders().stream()
           .filter(holder -> !holder.equals(ended.peer()))
@@ -288,6 +288,13 @@ final class Repair {
     heard.clear();
     backoff = copy.data().tombstones() > 0 ? 1 : Math.min(MOST_BACKOFF, 2 * backoff);
     planRound();
+  }
+
+  private void resetBackoff() {
+    long planned = roundAt;
+    backoff = 1;
+    planRound();
+    roundAt = Math.min(roundAt, planned);
   }
 
   private void planRound() {
