@@ -11,6 +11,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -147,7 +148,7 @@ public final class AvailableCopy {
         kept.add(twin.isTombstone() ? twin : sibling);
       } else if (!theirSeen.covers(sibling.dot())) {
         kept.add(sibling);
-      } else if (!isAccountedFor(sibling, seen)) {
+      } else if (!isAccountedFor(sibling)) {
         kept.add(Siblings.buried(sibling));
       }
     }
@@ -173,11 +174,7 @@ public final class AvailableCopy {
    * elsewhere.
    */
   public void expire(BucketId bucket, byte[] key, long now) {
-    List<Entry> siblings =
-        Siblings.of(get(bucket, key)).stream()
-            .map(each -> each.isExpiredAt(now) ? Siblings.buried(each) : each)
-            .toList();
-    store(bucket, key, Siblings.reduce(bucket, siblings));
+    store(bucket, key, Siblings.reduce(bucket, Siblings.asOf(get(bucket, key), now)));
   }
 
   /** Notes that every holder has seen these writes. */
@@ -188,9 +185,12 @@ public final class AvailableCopy {
   /**
    * Removes a stored entry if it is all tombstones, of writes and over writes that the marks cover.
    */
-  public void purge(BucketId bucket, Entry stored, Marks agreed) {
+  public void purge(BucketId bucket, Entry stored, Marks agreed, boolean anyAbsent) {
+    // Only its tombstone keeps out the write of an origin that is forgotten.
+    Predicate<Dot> settled =
+        dot -> agreed.covers(dot) || (!anyAbsent && seen.hasForgotten(dot.origin()));
     if (stored.siblings().stream()
-        .allMatch(each -> each.isTombstone() && isAccountedFor(each, agreed))) {
+        .allMatch(each -> each.isTombstone() && each.dots().stream().allMatch(settled))) {
       purged = Math.max(purged, stored.version());
       store(bucket, stored.key(), null);
     }
@@ -200,9 +200,7 @@ public final class AvailableCopy {
     return Arrays.equals(one == null ? null : one.packed(), other == null ? null : other.packed());
   }
 
-  /**
-   * Once every holder has an entry, none has what it replaced, so its successor need not name that.
-   */
+  /** A write need not name an earlier one that every holder has seen, and has seen replaced. */
   private List<Dot> lineage(Dot dot, List<Entry> replaced) {
     if (replaced.isEmpty()) {
       return List.of(dot);
@@ -210,8 +208,10 @@ public final class AvailableCopy {
     List<Dot> dots = new ArrayList<>(List.of(dot));
     replaced.forEach(each -> include(dots, each.dot()));
     for (Entry each : replaced) {
-      if (!stable.covers(each.dot())) {
-        each.dots().forEach(inherited -> include(dots, inherited));
+      for (Dot inherited : each.dots()) {
+        if (!stable.covers(each.dot()) || !stable.covers(inherited)) {
+          include(dots, inherited);
+        }
       }
     }
     return dots;
@@ -230,9 +230,9 @@ public final class AvailableCopy {
   }
 
   /** Whether marks alone would keep out an entry and all that it replaced. */
-  private boolean isAccountedFor(Entry sibling, Marks marks) {
+  private boolean isAccountedFor(Entry sibling) {
     return sibling.dots().stream()
-        .allMatch(dot -> marks.covers(dot) || seen.hasForgotten(dot.origin()));
+        .allMatch(dot -> seen.covers(dot) || seen.hasForgotten(dot.origin()));
   }
 
   private static boolean conflicts(Entry arrived, List<Entry> own, Marks theirSeen) {

@@ -28,6 +28,11 @@ public final class Siblings {
     return stored == null ? List.of() : stored.siblings();
   }
 
+  /** With those that have expired as tombstones. */
+  public static List<Entry> asOf(@Nullable Entry stored, long now) {
+    return of(stored).stream().map(each -> each.isExpiredAt(now) ? buried(each) : each).toList();
+  }
+
   /** The version that a key with these entries shows. In a conflict it changes with any of them. */
   public static long versionOf(List<Entry> siblings) {
     if (siblings.size() == 1) {

@@ -26,6 +26,7 @@ final class HealingSettings {
         settings.apply("repair.interval").duration("10ms", "24h"),
         settings.apply("repair.throttle").unlessOff().map(MovementSettings::rate).orElse(0L),
         settings.apply("tombstone-lifetime").duration("0s", LONGEST),
+        Runtime.getRuntime().maxMemory() / 16,
         settings.apply("max-clock-skew").duration("100ms", LONGEST));
   }
 

@@ -83,9 +83,9 @@ final class AvailableReplica {
         other.repairing() || isRepairing());
   }
 
-  /** A copy that is still being filled answers only where no better one can. */
+  /** A copy that is still being filled does not answer. */
   @Nullable Outcome read(BucketId bucket, Operation operation) {
-    return isWhole() || (repair != null && !peers.quorum().isMetBy(peers.inReach()))
+    return isWhole()
         ? new AvailableWorkspace(site, copy, bucket, site.clock.wallMillis(), null)
             .run(operation, peers.range())
         : null;
@@ -133,7 +133,7 @@ final class AvailableReplica {
     data().buckets().forEach((bucket, store) -> roots.put(bucket, store.digest()));
     boolean waiting = parting != null || site.neighbours.isAnyAbsent();
     return new ToRepair.Summary(
-        probe, id, copy.revision(), copy.knowledge(), roots, waiting, position, digest);
+        probe, id, copy.revision(), copy.knowledge(), roots, isWhole(), waiting, position, digest);
   }
 
   /** A bucket actor's turn. */
@@ -163,9 +163,9 @@ final class AvailableReplica {
       wake();
     }
     if (data().earliestDeadline() != Long.MAX_VALUE) {
-      long wallMillis = site.clock.wallMillis();
-      for (Change.Remove due : Expiry.due(data(), wallMillis)) {
-        copy.expire(due.bucket(), due.key(), wallMillis);
+      long sure = site.clock.sureMillis();
+      for (Change.Remove due : Expiry.due(data(), sure)) {
+        copy.expire(due.bucket(), due.key(), sure);
       }
     }
   }

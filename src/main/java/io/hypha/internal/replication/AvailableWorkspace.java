@@ -78,7 +78,7 @@ final class AvailableWorkspace implements Keys {
 
   @Override
   public List<Entry> siblings(byte[] key) {
-    List<Entry> siblings = Siblings.of(stored(key));
+    List<Entry> siblings = Siblings.asOf(stored(key), now);
     return siblings.stream().allMatch(Entry::isTombstone) ? List.of() : siblings;
   }
 
@@ -98,7 +98,7 @@ final class AvailableWorkspace implements Keys {
 
   @Override
   public void clear() {
-    floor = copy.above(bucket, pen().stamp());
+    floor = copy.above(bucket, site.clock.sure(pen().stamp()));
     copy.flush(bucket, floor);
     written.clear();
     // What is left was stamped in the future. A floor up there would swallow later writes.
@@ -140,7 +140,7 @@ final class AvailableWorkspace implements Keys {
     if (stored == null || !stored.isExpiredAt(now)) {
       return stored;
     }
-    copy.expire(bucket, key, now);
+    copy.expire(bucket, key, site.clock.sureMillis());
     return copy.get(bucket, key);
   }
 

@@ -19,7 +19,7 @@ final class Coordinator {
 
   private record Waiting(Call call, ReadRepair.@Nullable Check check) {}
 
-  private record Held(Call call, Outcome outcome, long counter) {}
+  private record Held(Call call, Outcome outcome, long counter, long since) {}
 
   private final Site site;
   private final Peers peers;
@@ -69,7 +69,7 @@ final class Coordinator {
 
   void received(Peer from, ToAvailable.Receipt receipt) {
     if (hints != null) {
-      hints.received(from, receipt.through());
+      hints.received(from, receipt);
     }
   }
 
@@ -90,7 +90,8 @@ final class Coordinator {
     serve(owner, paused, informed, now);
     Hints own = hints;
     if (own != null) {
-      own.send(now);
+      own.send(
+          now, !held.isEmpty() && now - held.element().since() > site.limits.graceMillis() / 4);
       release(own, now);
       own.trim(held.isEmpty() ? Long.MAX_VALUE : held.element().counter());
       if (own.isEmpty() && copy.seen().isAging(own.nextDot().origin())) {
@@ -174,7 +175,7 @@ final class Coordinator {
     if (note == null || call.request().level() == Level.ONE) {
       call.reply(outcome);
     } else {
-      held.add(new Held(call, outcome, dot.counter()));
+      held.add(new Held(call, outcome, dot.counter(), site.now()));
     }
   }
 

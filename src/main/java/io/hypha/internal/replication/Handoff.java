@@ -55,7 +55,7 @@ final class Handoff {
 
   void countReplayed(long hints, long bytes) {
     replayed += hints;
-    credit -= bytes;
+    credit = Math.max(credit - bytes, -(long) site.limits.batchBytes());
   }
 
   void tick(long now) {

@@ -13,8 +13,8 @@ final class HealingFormat {
     kinds.define(
         80,
         TimeCheck.Ping.class,
-        (m, out) -> out.writeLong(m.sentAt()),
-        in -> new TimeCheck.Ping(in.readLong()));
+        (m, out) -> out.writeLong(m.sentAt()).writeLong(m.wallMillis()),
+        in -> new TimeCheck.Ping(in.readLong(), in.readLong()));
     kinds.define(
         81,
         TimeCheck.Pong.class,
@@ -40,8 +40,8 @@ final class HealingFormat {
     kinds.define(
         49,
         ToAvailable.Receipt.class,
-        (m, out) -> MergeFields.writeDot(out, m.through()),
-        in -> new ToAvailable.Receipt(MergeFields.dot(in)));
+        (m, out) -> MergeFields.writeDot(out.writeLong(m.marked()), m.through()),
+        in -> new ToAvailable.Receipt(in.readLong(), MergeFields.dot(in)));
     kinds.define(
         50,
         ToAvailable.Compare.class,
@@ -85,7 +85,9 @@ final class HealingFormat {
         (m, out) -> {
           MergeFields.writeKnowledge(
               out.writeLong(m.id()).writeLong(m.copy()).writeLong(m.revision()), m.knowledge());
-          MergeFields.writeByBucket(out, m.roots()).writeBoolean(m.waiting());
+          MergeFields.writeByBucket(out, m.roots())
+              .writeBoolean(m.whole())
+              .writeBoolean(m.waiting());
           Fields.writePosition(out, m.position()).writeLong(m.digest());
         },
         in ->
@@ -95,6 +97,7 @@ final class HealingFormat {
                 in.readLong(),
                 MergeFields.knowledge(in),
                 MergeFields.byBucket(in),
+                in.readBoolean(),
                 in.readBoolean(),
                 Fields.position(in),
                 in.readLong()));

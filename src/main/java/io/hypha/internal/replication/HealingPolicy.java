@@ -11,6 +11,7 @@ import java.time.Duration;
  * @param repairInterval between two comparisons of a range, before any backing off
  * @param repairBytesPerSecond the most that repairs pull; 0 for no limit
  * @param tombstoneLifetime the longest that a tombstone waits for an absent node
+ * @param tombstoneBytes the most that such tombstones take
  * @param maxClockSkew how far its clock may be from most of its peers'
  */
 public record HealingPolicy(
@@ -21,6 +22,7 @@ public record HealingPolicy(
     Duration repairInterval,
     long repairBytesPerSecond,
     Duration tombstoneLifetime,
+    long tombstoneBytes,
     Duration maxClockSkew) {
   /** One event loop's part of the node's bytes. */
   HealingPolicy sharedBy(int loops) {
@@ -32,6 +34,7 @@ public record HealingPolicy(
         repairInterval,
         (repairBytesPerSecond + loops - 1) / loops,
         tombstoneLifetime,
+        tombstoneBytes / loops,
         maxClockSkew);
   }
 }

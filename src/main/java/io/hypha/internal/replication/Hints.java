@@ -25,6 +25,10 @@ final class Hints {
     final NodeId node;
     @Nullable Peer peer;
     long received;
+
+    /** Below {@link #received} while the holder has a gap to repair. */
+    long marked;
+
     long next;
 
     /** The notes before this waited for the link, and go at the handoff's pace. */
@@ -86,6 +90,7 @@ final class Hints {
       Peer peer = peers.linkTo(lane.node);
       if (!Objects.equals(peer, lane.peer)) {
         lane.peer = peer;
+        lane.marked = 0;
         lane.next = lane.received;
         lane.backlogEnd = notes.end();
       }
@@ -96,11 +101,14 @@ final class Hints {
     charge(kept);
   }
 
-  void received(Peer from, Dot through) {
+  void received(Peer from, ToAvailable.Receipt receipt) {
+    Dot through = receipt.through();
     for (Lane lane : lanes) {
-      if (from.equals(lane.peer)
-          && through.origin() == origin
-          && through.counter() > lane.received) {
+      if (!from.equals(lane.peer) || through.origin() != origin) {
+        continue;
+      }
+      lane.marked = Math.max(lane.marked, receipt.marked());
+      if (through.counter() > lane.received) {
         lane.received = through.counter();
         lane.next = Math.max(lane.next, lane.received);
         lane.resendAt = site.now() + 2 * site.limits.heartbeatMillis();
@@ -121,18 +129,19 @@ final class Hints {
   /** Whether a holder that is in reach lacks a write. */
   boolean isPending() {
     for (int i = 0; i < lanes.size(); i++) {
-      if (lanes.get(i).peer != null && lanes.get(i).received < notes.end()) {
+      if (lanes.get(i).peer != null && lanes.get(i).marked < notes.end()) {
         return true;
       }
     }
     return false;
   }
 
-  void send(long now) {
+  /** {@code urgent} lifts the pace, as a client is waiting behind the replay. */
+  void send(long now, boolean urgent) {
     for (int i = 0; i < lanes.size(); i++) {
       Lane lane = lanes.get(i);
-      if (lane.peer != null && lane.received < notes.end()) {
-        send(lane, lane.peer, now);
+      if (lane.peer != null && lane.marked < notes.end()) {
+        send(lane, lane.peer, now, urgent);
       }
     }
   }
@@ -160,17 +169,17 @@ final class Hints {
     }
   }
 
-  private void send(Lane lane, Peer peer, long now) {
+  private void send(Lane lane, Peer peer, long now, boolean urgent) {
     long oldest = Math.max(lane.received, notes.first());
     if (lane.next < oldest || now >= lane.resendAt) {
       lane.next = oldest;
     }
-    // With no note left, an empty push still shows the holder its gap.
-    boolean due = lane.next < notes.end() || (notes.isEmpty() && now >= lane.resendAt);
+    // An empty push shows the holder its gap, and asks whether that is closed yet.
+    boolean due = lane.next < notes.end() || now >= lane.resendAt;
     for (; due && peer.isWritable(); due = lane.next < notes.end()) {
       boolean replay = lane.next < lane.backlogEnd;
       long room =
-          replay
+          replay && !urgent && lane.next < notes.end()
               ? Math.min(site.limits.batchBytes(), site.handoff.credit(wake))
               : site.limits.batchBytes();
       if (room <= 0) {

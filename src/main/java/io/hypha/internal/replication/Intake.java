@@ -49,7 +49,7 @@ final class Intake {
     run = new Run(origin, gap ? push.first() : run.first(), Math.max(counter, run.last()));
     runs.put(from, run);
     mark(run);
-    from.send(new ToAvailable.Receipt(new Dot(origin, run.last())));
+    from.send(new ToAvailable.Receipt(copy.seen().counterOf(origin), new Dot(origin, run.last())));
     return gap;
   }
 
@@ -65,7 +65,10 @@ final class Intake {
     if (copy.merge(bucket, key, theirs, theirSeen)) {
       site.countConflict();
     }
-    return !Objects.equals(before, copy.get(bucket, key));
+    Entry after = copy.get(bucket, key);
+    // Replicas purge a tombstone at different times, which is no difference to speak of.
+    return !Objects.equals(before, after)
+        && !(after == null && before != null && before.isTombstone());
   }
 
   /** Takes another copy's marks, once all that it had has been merged. */

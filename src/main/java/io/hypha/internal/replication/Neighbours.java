@@ -60,7 +60,7 @@ final class Neighbours {
   void up(Link<Message> link, RangeId carried) {
     links.put(link, carried);
     absentSince.remove(link.peer());
-    link.send(carried, new TimeCheck.Ping(clocks.elapsedMillis()));
+    link.send(carried, new TimeCheck.Ping(clocks.elapsedMillis(), clocks.wallMillis()));
   }
 
   void down(Link<Message> link) {
@@ -71,6 +71,7 @@ final class Neighbours {
 
   void received(Link<Message> link, RangeId range, TimeCheck message) {
     if (message instanceof TimeCheck.Ping ping) {
+      clock.heard(link.peer(), ping);
       link.send(range, new TimeCheck.Pong(ping.sentAt(), clocks.wallMillis()));
     } else {
       clock.heard(link.peer(), (TimeCheck.Pong) message);
@@ -80,7 +81,8 @@ final class Neighbours {
   void tick(long now) {
     if (now >= pingAt) {
       pingAt = now + 2 * limits.heartbeatMillis();
-      links.forEach((link, range) -> link.send(range, new TimeCheck.Ping(now)));
+      links.forEach(
+          (link, range) -> link.send(range, new TimeCheck.Ping(now, clocks.wallMillis())));
       long forgetBefore = now - limits.healing().tombstoneLifetime().toMillis();
       absentSince
           .entrySet()

@@ -13,7 +13,8 @@ import java.util.List;
  * One pass over a copy's tombstones, after a round in which it pulled from every node in reach.
  *
  * <p>A tombstone goes if every holder that answered had seen it. Older writes of theirs have then
- * been pulled, and have lost to it. While some node may have others, it stays for its lifetime.
+ * been pulled, and have lost to it. While some node may have others, it stays for its lifetime, or
+ * until the range has more than its share.
  */
 final class Purge {
   private static final int ENTRIES_PER_STEP = 2_048;
@@ -22,6 +23,7 @@ final class Purge {
   private final AvailableCopy copy;
   private final Marks agreed;
   private final boolean waiting;
+  private final boolean patient;
   private final ArrayDeque<BucketId> buckets = new ArrayDeque<>();
   private long cursor = Store.START;
 
@@ -30,6 +32,7 @@ final class Purge {
     this.copy = copy;
     this.agreed = agreed;
     this.waiting = waiting;
+    patient = waiting && !isPressing(site, copy);
     copy.data()
         .buckets()
         .forEach(
@@ -40,15 +43,19 @@ final class Purge {
             });
   }
 
+  static boolean isPressing(Site site, AvailableCopy copy) {
+    return copy.data().tombstoneBytes() > site.tombstoneShare;
+  }
+
   boolean isDone() {
     return buckets.isEmpty();
   }
 
   void step() {
     BucketId bucket = buckets.element();
-    long now = site.clock.wallMillis();
+    long now = site.clock.sureMillis();
     long diedBefore =
-        waiting ? now - site.limits.healing().tombstoneLifetime().toMillis() : Long.MAX_VALUE;
+        patient ? now - site.limits.healing().tombstoneLifetime().toMillis() : Long.MAX_VALUE;
     List<Entry> due = new ArrayList<>();
     int[] visited = {0};
     cursor =
@@ -66,7 +73,7 @@ final class Purge {
                   }
                   return ++visited[0] < ENTRIES_PER_STEP;
                 });
-    due.forEach(entry -> copy.purge(bucket, entry, agreed));
+    due.forEach(entry -> copy.purge(bucket, entry, agreed, waiting));
     if (cursor == Store.START) {
       buckets.remove();
     }

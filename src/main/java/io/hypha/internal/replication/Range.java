@@ -138,7 +138,7 @@ final class Range implements Replica.Companion {
       request.finish(site, Failures.notApplied(id() + " is moving, and " + setting + " is false"));
     } else if (!write
         && (level == Level.ONE || level == Level.FASTEST)
-        && !(merges && peers.inReach() == 0)) {
+        && (!merges || isWhole() || knownOwner() != null)) {
       replicaReads.submit(request);
     } else {
       routers.get(merges ? Router.AVAILABLE : Router.CONSISTENT).submit(request);

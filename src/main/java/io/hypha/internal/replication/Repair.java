@@ -3,13 +3,10 @@ package io.hypha.internal.replication;
 import static java.util.Objects.requireNonNull;
 
 import io.hypha.internal.merge.AvailableCopy;
-import io.hypha.internal.merge.Marks;
 import io.hypha.internal.ring.NodeId;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BinaryOperator;
@@ -17,11 +14,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A holder's anti-entropy for one range: from whom it pulls, and when. It pulls from one node at a
- * time, so that no entry comes twice. Routine rounds grow rarer while they find nothing, and end
- * with a {@link Purge}.
+ * time, so that no entry comes twice.
  */
 final class Repair {
-  private static final int MOST_BACKOFF = 8;
 
   /** Why a node is to be pulled from, from the least pressing to the most. */
   enum Cause {
@@ -36,12 +31,15 @@ final class Repair {
   private final Peers peers;
   private final AvailableCopy copy;
   private final Intake intake;
+  private final Rounds rounds;
   private final Runnable settled;
   private final Map<Peer, Cause> wanted = new LinkedHashMap<>();
 
   /** While the copy is not whole, the nodes that it has pulled from. */
   private final Set<NodeId> sources = new HashSet<>();
 
+  private boolean anySourceWhole;
+  private long refillAt;
   private @Nullable Reconciliation current;
   private Cause cause = Cause.ROUTINE;
   private boolean secondPass;
@@ -49,15 +47,7 @@ final class Repair {
   private boolean scheduled;
   private boolean closed;
 
-  /** The nodes that the round has yet to hear from, and what the others said. */
-  private final Set<Peer> awaited = new HashSet<>();
-
-  private final Map<Peer, ToRepair.Summary> heard = new HashMap<>();
-
-  private boolean inRound;
   private @Nullable Purge purge;
-  private int backoff = 1;
-  private long roundAt;
   private long keysReceived;
   private long bytesReceived;
 
@@ -75,13 +65,14 @@ final class Repair {
     this.intake = intake;
     this.settled = settled;
     whole = founder;
-    planRound();
+    rounds = new Rounds(site, peers, copy);
+    refillAt = site.now();
     doubtHolders();
   }
 
   /**
-   * Whether it has pulled from every voter in reach, at a time when this node had heard enough of
-   * them to vote.
+   * Whether this node votes, and has pulled from every voter in reach: from a whole one, or else
+   * from all.
    */
   boolean isWhole() {
     return whole;
@@ -113,18 +104,21 @@ final class Repair {
 
   /** Begins a round now, which counts as owed. */
   void hurry() {
-    roundAt = site.now();
+    rounds.hurry();
     doubtHolders();
   }
 
   void linkDown(Peer peer) {
     wanted.remove(peer);
-    awaited.remove(peer);
+    rounds.linkDown(peer);
     if (current != null && current.peer().equals(peer)) {
       current.abandon();
     }
     // It may have got its last writes to some holders and not to others.
     doubtHolders();
+    if (!copy.isBlank()) {
+      peers.linkedHolders().forEach(holder -> holder.send(new ToRepair.Nudge()));
+    }
     schedule();
   }
 
@@ -146,20 +140,12 @@ final class Repair {
 
   void tick(long now, boolean votes) {
     if (!whole && votes) {
-      List<Peer> missing =
-          peers.linkedVoters().stream().filter(voter -> !sources.contains(voter.id())).toList();
-      whole = missing.isEmpty();
-      if (current == null && wanted.isEmpty()) {
-        missing.forEach(voter -> want(voter, Cause.DOUBT));
-      }
-    }
-    if (backoff > 1 && copy.data().tombstones() > 0) {
-      resetBackoff();
+      fill(now);
     }
     if (current != null && current.isOverdue(now)) {
       current.timedOut();
       schedule();
-    } else if (now >= roundAt && !inRound) {
+    } else if (rounds.isDue(now)) {
       schedule();
     }
   }
@@ -168,6 +154,16 @@ final class Repair {
     closed = true;
     if (current != null) {
       current.abandon();
+    }
+  }
+
+  private void fill(long now) {
+    Quorum quorum = peers.quorum();
+    int pulled = peers.self().bit() | sources.stream().mapToInt(quorum::bit).sum();
+    whole = (peers.inReach() & ~pulled) == 0 && (anySourceWhole || quorum.isAll(pulled));
+    if (!whole && current == null && wanted.isEmpty() && now >= refillAt) {
+      refillAt = now + site.limits.heartbeatMillis();
+      doubtHolders();
     }
   }
 
@@ -189,15 +185,15 @@ final class Repair {
     if (current != null && current.state() != Reconciliation.State.RUNNING) {
       conclude(current);
     }
-    if (!inRound && site.now() >= roundAt) {
-      beginRound();
+    if (rounds.isDue(site.now())) {
+      rounds.begin().forEach(peer -> want(peer, Cause.ROUTINE));
     }
     if (current == null && !wanted.isEmpty()) {
       Peer next = wanted.keySet().iterator().next();
       begin(next, requireNonNull(wanted.remove(next)), false);
     }
-    if (inRound && awaited.isEmpty()) {
-      endRound();
+    if (rounds.isComplete()) {
+      purge = rounds.end();
     }
     if (purge != null && !purge.isDone()) {
       purge.step();
@@ -243,7 +239,7 @@ final class Repair {
 
   private void found(Reconciliation ended) {
     site.antiEntropy.countRepaired(whole ? ended.keysChanged() : 0);
-    resetBackoff();
+    rounds.foundDifference();
     if (cause == Cause.NEWS && whole) {
       peers.linkedHolders().stream()
           .filter(holder -> !holder.equals(ended.peer()))
@@ -255,50 +251,11 @@ final class Repair {
     site.antiEntropy.countComparison();
     if (!whole) {
       sources.add(peer.id());
+      anySourceWhole |= summary.whole();
     }
-    if (awaited.remove(peer)) {
-      heard.put(peer, summary);
-    }
+    rounds.heard(peer, summary);
     if (!peer.isHolder() && summary.copy() != 0) {
       peer.send(new ToRepair.Taken(summary.copy(), summary.revision()));
     }
-  }
-
-  /** Any node may have stood in, so all are asked before a tombstone goes. */
-  private void beginRound() {
-    inRound = true;
-    awaited.addAll(copy.data().tombstones() > 0 ? peers.linked() : peers.linkedHolders());
-    peers.linked().stream().filter(awaited::contains).forEach(peer -> want(peer, Cause.ROUTINE));
-  }
-
-  private void endRound() {
-    inRound = false;
-    Marks agreed = copy.knowledge().seen();
-    boolean waiting = site.neighbours.isAnyAbsent();
-    for (Map.Entry<Peer, ToRepair.Summary> each : heard.entrySet()) {
-      agreed = each.getKey().isHolder() ? agreed.meet(each.getValue().knowledge().seen()) : agreed;
-      waiting |= each.getValue().waiting();
-    }
-    if (!waiting && heard.keySet().containsAll(peers.linkedHolders())) {
-      copy.stabilize(agreed);
-    }
-    if (whole && heard.keySet().containsAll(peers.linked())) {
-      purge = new Purge(site, copy, agreed, waiting);
-    }
-    heard.clear();
-    backoff = copy.data().tombstones() > 0 ? 1 : Math.min(MOST_BACKOFF, 2 * backoff);
-    planRound();
-  }
-
-  private void resetBackoff() {
-    long planned = roundAt;
-    backoff = 1;
-    planRound();
-    roundAt = Math.min(roundAt, planned);
-  }
-
-  private void planRound() {
-    long period = site.limits.healing().repairInterval().toMillis() * backoff;
-    roundAt = site.now() + period * 3 / 4 + site.random.nextLong(period / 2 + 1);
   }
 }

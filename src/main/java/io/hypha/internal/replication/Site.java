@@ -32,6 +32,9 @@ final class Site {
   /** What each range's tail may keep even while {@link #tails} has no room. */
   final long tailShare;
 
+  /** What each range may spend on tombstones that wait for an absent node. */
+  final long tombstoneShare;
+
   private long lastId;
   private long conflicts;
   private boolean leaving;
@@ -64,6 +67,7 @@ final class Site {
     backlog = new Allowance(limits.backlogBytes());
     calls = new Allowance(limits.backlogBytes());
     tailShare = healing.hintBytes() / Math.max(1, rangeCount);
+    tombstoneShare = healing.tombstoneBytes() / Math.max(1, rangeCount);
     neighbours = new Neighbours(clocks, clock, limits, assignment.self());
     antiEntropy = new AntiEntropy(shell);
     handoff = new Handoff(this, ranges);

@@ -18,8 +18,12 @@ sealed interface ToAvailable extends Message {
    */
   record Push(long origin, long first, boolean oldest, List<Note> notes) implements ToAvailable {}
 
-  /** The sender has all that it was pushed, up to this write. */
-  record Receipt(Dot through) implements ToAvailable {}
+  /**
+   * The sender has all that it was pushed, up to a write.
+   *
+   * @param marked the counter up to which it has that origin's writes without a gap
+   */
+  record Receipt(long marked, Dot through) implements ToAvailable {}
 
   /** Asks for the entries under these keys, where their digests differ from these. */
   record Compare(long id, BucketId bucket, List<byte[]> keys, List<Long> digests)

@@ -17,6 +17,7 @@ sealed interface ToRepair extends Message {
    * The roots of a node's Merkle trees.
    *
    * @param copy names its copy of the available buckets; 0 if it has none
+   * @param whole that copy is not still being filled
    * @param waiting writes that it knows nothing of may still come: a node is absent, or it stands
    *     in
    * @param position that of the consistent buckets if it is their owner, and else the start
@@ -28,12 +29,13 @@ sealed interface ToRepair extends Message {
       long revision,
       Knowledge knowledge,
       Map<BucketId, Long> roots,
+      boolean whole,
       boolean waiting,
       Position position,
       long digest)
       implements ToRepair {
     static Summary ofNothing(long id, boolean waiting) {
-      return new Summary(id, 0, 0, Knowledge.NONE, Map.of(), waiting, Position.START, 0);
+      return new Summary(id, 0, 0, Knowledge.NONE, Map.of(), false, waiting, Position.START, 0);
     }
   }
 

@@ -19,6 +19,13 @@ final class TrustedClock {
   private final Clocks clocks;
   private final long maxSkew;
   private final Map<NodeId, Long> offsets = new HashMap<>();
+
+  /**
+   * What each peer's offset is at least. It takes no round trip, so it is known before any data
+   * comes.
+   */
+  private final Map<NodeId, Long> leastOffsets = new HashMap<>();
+
   private Set<NodeId> hosts = Set.of();
 
   /**
@@ -43,6 +50,30 @@ final class TrustedClock {
     return elapsed + trusted(clocks.wallMillis() - elapsed);
   }
 
+  /**
+   * A time that has surely come, for what cannot be undone on other nodes. Unless most hosts bear
+   * out {@link #wallMillis}, it is no further than the skew beyond the earliest clock that is
+   * known.
+   */
+  long sureMillis() {
+    long elapsed = clocks.elapsedMillis();
+    long own = clocks.wallMillis() - elapsed;
+    long trusted = trusted(own);
+    long earliest = trusted;
+    int witnesses = own >= trusted - maxSkew ? 1 : 0;
+    for (long offset : leastOffsets.values()) {
+      earliest = Math.min(earliest, offset + maxSkew);
+      witnesses += offset >= trusted - maxSkew ? 1 : 0;
+    }
+    return elapsed + (2 * witnesses > hosts.size() ? trusted : earliest);
+  }
+
+  /** A stamp, unless that is beyond the {@linkplain #sureMillis sure time}. */
+  long sure(long stamp) {
+    long sure = sureMillis();
+    return isAhead(stamp, sure) ? sure * STAMPS_PER_MILLI : stamp;
+  }
+
   boolean isSkewed() {
     long own = ownOffset();
     return trusted(own) != own;
@@ -58,9 +89,13 @@ final class TrustedClock {
         - Math.max(sorted[(sorted.length - 1) / 2], Math.min(own, sorted[sorted.length / 2]));
   }
 
-  /** A hybrid logical clock: above every earlier stamp, and every one that was observed. */
+  /**
+   * A hybrid logical clock: above every earlier stamp and every one that was observed, unless the
+   * wall clock was set far back.
+   */
   long nextStamp(long wallMillis) {
-    lastStamp = Math.max(lastStamp + 1, wallMillis * STAMPS_PER_MILLI);
+    lastStamp =
+        Math.max(isAhead(lastStamp, wallMillis) ? 0 : lastStamp + 1, wallMillis * STAMPS_PER_MILLI);
     return lastStamp;
   }
 
@@ -79,7 +114,14 @@ final class TrustedClock {
   void hosts(Set<NodeId> nodes) {
     hosts = nodes;
     offsets.keySet().retainAll(nodes);
+    leastOffsets.keySet().retainAll(nodes);
     weigh();
+  }
+
+  void heard(NodeId peer, TimeCheck.Ping ping) {
+    if (hosts.contains(peer)) {
+      leastOffsets.put(peer, ping.wallMillis() - clocks.elapsedMillis());
+    }
   }
 
   /** An answer that was long on its way says little, and is left out. */

@@ -92,6 +92,10 @@ public final class RangeStore {
     return sum(Store::tombstones);
   }
 
+  public long tombstoneBytes() {
+    return sum(Store::tombstoneBytes);
+  }
+
   /** The digest of every bucket's entries. */
   public long digest() {
     long digest = 0;

@@ -55,6 +55,7 @@ public final class Store {
   private int expected;
   private int shrinkBelow;
   private long entryBytes;
+  private long tombstoneBytes;
   private long packedBytes;
 
   /** The seed is the cluster's, so that keys cannot be chosen in advance to collide. */
@@ -81,6 +82,10 @@ public final class Store {
 
   public int tombstones() {
     return tombstones;
+  }
+
+  long tombstoneBytes() {
+    return tombstoneBytes;
   }
 
   /** The digest of all entries; 0 if there are none. */
@@ -298,10 +303,14 @@ public final class Store {
   private void count(byte[] packed, int hash, int sign) {
     Entry entry = new Entry(packed);
     tree.toggle(hash, digestOf(entry));
-    tombstones += entry.isTombstone() ? sign : 0;
+    long bytes = (ARRAY_HEADER_BYTES + packed.length + 7L) & ~7L;
+    if (entry.isTombstone()) {
+      tombstones += sign;
+      tombstoneBytes += sign * (bytes + SLOT_BYTES);
+    }
     size += sign;
     packedBytes += (long) sign * packed.length;
-    entryBytes += sign * ((ARRAY_HEADER_BYTES + packed.length + 7L) & ~7L);
+    entryBytes += sign * bytes;
     if (entry.deadline() != Entry.NEVER) {
       expiring += sign;
     }

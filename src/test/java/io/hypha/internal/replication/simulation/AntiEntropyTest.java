@@ -113,4 +113,27 @@ class AntiEntropyTest {
     return (story.cluster.network().repairBytes() - bytes)
         / (story.cluster.sum(Census.Healing::comparisons) - comparisons);
   }
+
+  @Test
+  void replicaThatSawTheOriginDieTellsOneThatHadLostItEarlier() {
+    Story story = new Story(3, 3, 1, settings -> settings.repairInterval = Duration.ofDays(1));
+    story.cut(story.node(0), story.node(2));
+    story.world.runFor(1_000);
+    story.put(0, AVAILABLE, "key", "value");
+
+    story.cluster.kill(story.node(0));
+
+    story.await(() -> story.store(2, AVAILABLE).size() == 1);
+  }
+
+  @Test
+  void purgeCountsAsNoRepair() {
+    Story story = new Story(3, 3, 1, settings -> {});
+    story.put(0, AVAILABLE, "key", "value");
+    story.run(0, AVAILABLE, new Remove(bytes("key")));
+
+    story.await(() -> story.cluster.sum(Census.Healing::tombstones) == 0);
+
+    assertThat(story.cluster.sum(Census.Healing::keysRepaired)).isZero();
+  }
 }

@@ -91,4 +91,32 @@ class ClockSkewTest {
   private static long version(Exchange put) {
     return ((Result.Int) put.outcome).value();
   }
+
+  @Test
+  void nodeThatStartsWithItAndHearsOnlyOnePeerExpiresNothingThere() {
+    story.run(0, AVAILABLE, new Put(bytes("key"), bytes("value"), Lifetime.ofMillis(HOUR)));
+    story.cutOff(1);
+    NodeRun old = story.node(2);
+    story.cluster.wipe(old, 10);
+    story.world.after(10, () -> story.node(2).advanceClock(DAY));
+
+    story.world.runFor(30_000);
+
+    assertThat(story.values(2, AVAILABLE, "key")).containsExactly("value");
+    assertThat(story.values(0, AVAILABLE, "key")).containsExactly("value");
+  }
+
+  @Test
+  void neitherAFlushNorAPurgeNorTheNodeItselfKeepsTheFutureTime() {
+    Story pair = new Story(2, 2, 1, settings -> settings.maxClockSkew = Duration.ofSeconds(1));
+    pair.node(0).advanceClock(DAY);
+    long future = version(pair.put(0, AVAILABLE, "key", "from the future"));
+    pair.run(0, AVAILABLE, new GetAndFlush(bytes("key")));
+    pair.world.runFor(10_000);
+    pair.node(0).advanceClock(DAY.negated());
+
+    assertThat(version(pair.put(0, AVAILABLE, "another", "value")))
+        .isLessThan(future - 1_000 * HOUR);
+    assertThat(pair.values(1, AVAILABLE, "key")).isEmpty();
+  }
 }

@@ -21,6 +21,8 @@ final class Exchange {
   final KeyOperation operation;
   final Level level;
   final long calledAt;
+  private final long calledMillis;
+  private long answeredMillis;
 
   /** Never, until there is an answer. */
   long answeredAt = Long.MAX_VALUE;
@@ -44,6 +46,7 @@ final class Exchange {
     this.level = level;
     this.bucket = bucket;
     calledAt = world.step();
+    calledMillis = world.now();
     via.ranges.submit(
         bucket,
         range,
@@ -53,6 +56,7 @@ final class Exchange {
         answer -> {
           assertThat(isAnswered()).as("a second answer to %s", this).isFalse();
           answeredAt = world.step();
+          answeredMillis = world.now();
           outcome = answer;
           world.trace(() -> range + " " + this);
         });
@@ -68,6 +72,11 @@ final class Exchange {
 
   boolean wasRefused() {
     return outcome instanceof Outcome.Unavailable;
+  }
+
+  /** Whether it was refused, or had succeeded in an earlier millisecond than another was sent. */
+  boolean endedBefore(Exchange other) {
+    return wasRefused() || (succeeded() && answeredMillis < other.calledMillis);
   }
 
   boolean isStrong() {

@@ -156,6 +156,32 @@ class HandoffTest {
     assertThat(story.node(3).ranges.census().bytes()).isZero();
   }
 
+  @Test
+  void writeDoesNotWaitForThePace() {
+    Story story = missed(AVAILABLE, settings -> settings.replayRate = 100);
+    story.cluster.network().drop("Probe");
+    story.heal();
+
+    Put put = new Put(bytes("late"), bytes(VALUE), Lifetime.FOREVER);
+    assertThat(story.send(0, AVAILABLE, Story.RANGE, put, Level.ALL).succeeded()).isTrue();
+  }
+
+  @Test
+  void nodeWhoseHintsWereDroppedIsNotDoneUntilTheGapIsRepaired() {
+    Story story = missed(AVAILABLE, settings -> settings.hintLifetime = Duration.ZERO);
+    story.world.runFor(1_000);
+    story.cluster.network().drop("Answer");
+    story.heal();
+    story.node(0).leave();
+    story.world.runFor(3_000);
+    assertThat(story.node(0).ranges.census().handingOver()).isOne();
+
+    story.cluster.network().drop();
+
+    story.await(() -> story.node(0).ranges.census().handingOver() == 0);
+    assertThat(story.store(2, AVAILABLE).size()).isEqualTo(100);
+  }
+
   /** Node 2 has missed a hundred writes. */
   private static Story missed(BucketId bucket, Consumer<Story.Settings> settings) {
     Story story = new Story(4, 3, 1, settings);

@@ -144,7 +144,7 @@ final class Network {
       }
       ByteBuf wire = Unpooled.buffer(128);
       format.write(message, wire);
-      if (endsInAnEntry(message) && happens(scenario.damage())) {
+      if (happens(scenario.damage()) && endsInAnEntry(message)) {
         int last = wire.writerIndex() - 1;
         wire.setByte(last, wire.getByte(last) ^ 1);
       }

@@ -59,7 +59,11 @@ class PartitionTest {
     Story story = conflict(LAST_WRITE);
 
     assertThat(story.values(0, LAST_WRITE, "key")).containsExactly("second");
-    assertThat(story.cluster.living()).allMatch(node -> node.healing().conflicts() == 1);
+    // A replica that is handed the winner with the marks of both writes meets no conflict.
+    assertThat(story.cluster.living())
+        .map(node -> node.healing().conflicts())
+        .contains(1L)
+        .isSubsetOf(0L, 1L);
   }
 
   @Test
@@ -197,5 +201,64 @@ class PartitionTest {
     story.heal();
     story.awaitAgreement(bucket);
     return story;
+  }
+
+  @Test
+  void tombstonesBeyondTheirShareDoNotWaitAndTheirKeysStayDeleted() {
+    Story story =
+        new Story(
+            3,
+            3,
+            1,
+            settings -> {
+              settings.tombstoneBytes = 2_000;
+              settings.hintLifetime = Duration.ZERO;
+            });
+    story.fill(0, LAST_WRITE, 100, "old");
+    story.cutOff(2);
+    for (int i = 0; i < 100; i++) {
+      story.run(0, LAST_WRITE, new Remove(bytes("key-" + i)));
+    }
+    story.world.runFor(2_000);
+    assertThat(story.store(0, LAST_WRITE).bytes()).isLessThan(3_000);
+
+    story.heal();
+
+    story.awaitAgreement(LAST_WRITE);
+    assertThat(story.node(2).ranges.census().keys()).isZero();
+  }
+
+  @Test
+  void copyWhoseLinksDropWhileItIsFilledIsNotReady() {
+    Story story = new Story(3, 3, 1, settings -> {});
+    story.put(0, LAST_WRITE, "key", "value");
+    story.world.runFor(1_000);
+    story.cluster.network().drop("Answer");
+    story.cluster.wipe(story.node(2), 10);
+    story.world.runFor(3_000);
+
+    story.cutOff(2);
+    story.heal();
+
+    assertThat(story.node(2).ranges.census().settled()).isFalse();
+    assertThat(story.send(2, LAST_WRITE, Story.RANGE, new Get(bytes("key")), Level.ONE).found())
+        .isEqualTo("value");
+  }
+
+  @Test
+  void twoReplicasThatRestartedWithoutTheThirdStillServeEveryLevel() {
+    Story story = new Story(3, 3, 1, settings -> {});
+    story.cutOff(2);
+    story.cluster.wipe(story.node(0), 10);
+    story.cluster.wipe(story.node(1), 10);
+    story.world.runFor(1_000);
+
+    story.put(1, LAST_WRITE, "key", "value");
+
+    for (Level level : Level.values()) {
+      assertThat(story.send(1, LAST_WRITE, Story.RANGE, new Get(bytes("key")), level).found())
+          .as("at %s", level)
+          .isEqualTo("value");
+    }
   }
 }

@@ -23,6 +23,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /**
  * A key in an available bucket that is overwritten, and if it is mortal also deleted, flushed and
@@ -39,6 +40,9 @@ final class Relic implements Subject {
   private final boolean mortal;
   private final List<Exchange> writes = new ArrayList<>();
 
+  /** Shared with the other keys of its bucket. */
+  private final List<Exchange> flushes;
+
   /** What each run's copy holds, and what it has held before. */
   private final Map<NodeRun, Set<String>> held = new HashMap<>();
 
@@ -50,7 +54,9 @@ final class Relic implements Subject {
       RangeId range,
       BucketId bucket,
       String key,
-      boolean mortal) {
+      boolean mortal,
+      List<Exchange> flushes) {
+    this.flushes = flushes;
     this.world = world;
     this.cluster = cluster;
     this.range = range;
@@ -87,6 +93,9 @@ final class Relic implements Subject {
         };
     Exchange write = new Exchange(world, via, bucket, range, operation, world.anyOf(WRITE_LEVELS));
     writes.add(write);
+    if (operation instanceof GetAndFlush) {
+      flushes.add(write);
+    }
     return write;
   }
 
@@ -100,6 +109,7 @@ final class Relic implements Subject {
     cluster.living().forEach(this::watch);
     NodeRun replica = cluster.replicasOf(range).get(0);
     Entry stored = replica.ranges.storeOf(range, bucket).get(key);
+    checkLastSurvives(stored);
     for (Exchange write : writes) {
       if (write.wasRefused() && write.operation instanceof Put put) {
         assertThat(values(replica))
@@ -126,13 +136,37 @@ final class Relic implements Subject {
     }
     Set<String> now = values(node);
     Set<String> past = gone.computeIfAbsent(node, run -> new HashSet<>());
-    assertThat(Collections.disjoint(now, past))
-        .withFailMessage("%s of %s in %s came back on %s", now, Exchange.text(key), range, node)
-        .isTrue();
+    if (!Collections.disjoint(now, past)) {
+      throw new AssertionError(
+          "%s of %s in %s came back on %s".formatted(now, Exchange.text(key), range, node));
+    }
     held.getOrDefault(node, Set.of()).stream()
         .filter(value -> !now.contains(value))
         .forEach(past::add);
     held.put(node, now);
+  }
+
+  /**
+   * With sound clocks, a lasting value that was written after all else had ended is the one that
+   * stays.
+   */
+  private void checkLastSurvives(Entry stored) {
+    if (writes.isEmpty() || cluster.scenario().wildClocks()) {
+      return;
+    }
+    Exchange last = writes.get(writes.size() - 1);
+    boolean alone =
+        Stream.concat(writes.stream(), flushes.stream())
+            .allMatch(each -> each.equals(last) || each.endedBefore(last));
+    if (alone
+        && last.succeeded()
+        && last.calledAt > cluster.lastKill()
+        && last.operation instanceof Put put
+        && put.lifetime().equals(Lifetime.FOREVER)) {
+      assertThat(stored == null ? "" : Exchange.text(stored.siblings().get(0).value()))
+          .as("the end, after %s", last)
+          .isEqualTo(Exchange.text(put.value()));
+    }
   }
 
   private Set<String> values(NodeRun node) {

@@ -131,6 +131,7 @@ record Scenario(
             Duration.ofMillis(world.anyOf(List.of(300, 2_000))),
             world.anyOf(List.of(0, 5_000)),
             Duration.ofMillis(world.anyOf(List.of(0, 500, 30_000))),
+            world.anyOf(List.of(200, 1 << 20)),
             Duration.ofMinutes(1));
     return new Limits(
         Duration.ofMillis(1_500),

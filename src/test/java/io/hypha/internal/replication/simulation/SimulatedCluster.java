@@ -55,6 +55,10 @@ final class SimulatedCluster implements NodeRun.Observer {
     dial();
   }
 
+  Scenario scenario() {
+    return scenario;
+  }
+
   Network network() {
     return network;
   }

@@ -75,11 +75,14 @@ final class Simulation {
             range,
             BucketId.of("lasting", BucketId.Mode.LAST_WRITE),
             "lasting",
-            false));
+            false,
+            List.of()));
     for (BucketId.Mode mode : List.of(BucketId.Mode.LAST_WRITE, BucketId.Mode.SIBLINGS)) {
+      List<Exchange> flushes = new ArrayList<>();
       for (int i = 0; i < RELICS_PER_BUCKET; i++) {
         availableSubjects.add(
-            new Relic(world, cluster, range, BucketId.of("mortal", mode), mode + "-" + i, true));
+            new Relic(
+                world, cluster, range, BucketId.of("mortal", mode), mode + "-" + i, true, flushes));
       }
     }
   }
@@ -210,6 +213,13 @@ final class Simulation {
     Exchange last = subject.read(world.anyOf(cluster.living()), Level.ALL);
     world.runUntil(last::isAnswered, HEALING_MILLIS);
     assertThat(last.succeeded()).as("the healed cluster serves %s", last).isTrue();
+    if (subject.bucket().isAvailable()) {
+      assertThat(
+              world.runUntil(
+                  () -> cluster.agreesOn(subject.range(), subject.bucket()), HEALING_MILLIS))
+          .isTrue();
+      return last.found();
+    }
     // Each copy judges a deadline by its own clock.
     if (!(last.outcome instanceof Result.Found found)
         || found.entry().deadline() == Entry.NEVER

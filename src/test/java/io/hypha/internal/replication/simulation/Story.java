@@ -41,6 +41,8 @@ final class Story {
     long repairRate;
     Duration tombstoneLifetime = Duration.ofHours(1);
 
+    long tombstoneBytes = 1 << 20;
+
     /** So wide that each node goes by its own clock. */
     Duration maxClockSkew = Duration.ofDays(365);
 
@@ -60,6 +62,7 @@ final class Story {
             set.repairInterval,
             set.repairRate,
             set.tombstoneLifetime,
+            set.tombstoneBytes,
             set.maxClockSkew);
     cluster =
         new SimulatedCluster(
