@@ -1,12 +1,14 @@
 package io.hypha.internal.command;
 
 import io.hypha.internal.replication.Level;
+import io.hypha.internal.store.BucketId;
 import java.util.OptionalInt;
 import java.util.regex.Pattern;
 
 /**
  * A bucket's definition.
  *
+ * @param mode part of its identity: the same name in another mode has other keys
  * @param write the level of a write that names none
  * @param read the level of a read that names none
  * @param maxValueSize in bytes
@@ -14,7 +16,13 @@ import java.util.regex.Pattern;
  * @param database the Redis database number that selects it, if any does
  */
 public record BucketPolicy(
-    String name, Level write, Level read, int maxValueSize, int minReplicas, OptionalInt database) {
+    String name,
+    BucketId.Mode mode,
+    Level write,
+    Level read,
+    int maxValueSize,
+    int minReplicas,
+    OptionalInt database) {
   /** The bucket that always exists. */
   public static final String DEFAULT_NAME = "default";
 
@@ -31,6 +39,17 @@ public record BucketPolicy(
     }
   }
 
+  /** A consistent bucket. */
+  public BucketPolicy(
+      String name,
+      Level write,
+      Level read,
+      int maxValueSize,
+      int minReplicas,
+      OptionalInt database) {
+    this(name, BucketId.Mode.CONSISTENT, write, read, maxValueSize, minReplicas, database);
+  }
+
   /** The policy of a bucket that is given nothing but a name. */
   public static BucketPolicy named(String name) {
     return new BucketPolicy(
@@ -39,5 +58,13 @@ public record BucketPolicy(
 
   public static boolean isValidName(String name) {
     return VALID_NAME.matcher(name).matches();
+  }
+
+  public BucketId id() {
+    return BucketId.of(name, mode);
+  }
+
+  BucketPolicy inMode(BucketId.Mode other) {
+    return new BucketPolicy(name, other, write, read, maxValueSize, minReplicas, database);
   }
 }

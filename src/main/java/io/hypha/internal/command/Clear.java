@@ -5,7 +5,7 @@ import io.hypha.internal.replication.Operation;
 import io.hypha.internal.replication.Result;
 import io.netty.buffer.ByteBuf;
 
-/** Removes a range's keys, of one bucket or of all. */
+/** Removes a range's keys, of one bucket or of all consistent ones. */
 record Clear(boolean allBuckets) implements Operation {
   @Override
   public boolean isWrite() {

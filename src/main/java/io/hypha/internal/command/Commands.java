@@ -3,12 +3,14 @@ package io.hypha.internal.command;
 import io.hypha.internal.replication.Gateway;
 import io.hypha.internal.replication.Level;
 import io.hypha.internal.replication.Operation;
+import io.hypha.internal.store.BucketId;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
@@ -72,7 +74,18 @@ public final class Commands {
 
   /** Removes every key of every bucket, range by range. The buckets themselves stay. */
   public CompletableFuture<Void> clearAllBuckets(Level level) {
-    return defaultBucket.writingAt(level).clearRanges(new Clear(true));
+    // These go first: where they are refused, as in a minority, nothing has changed.
+    BucketPolicy consistent = defaultBucket.policy().inMode(BucketId.Mode.CONSISTENT);
+    CompletableFuture<Void> all =
+        new Keyspace(gateway, lookups, consistent).writingAt(level).clearRanges(new Clear(true));
+    for (Keyspace bucket : byName.values()) {
+      if (bucket.policy().id().isAvailable()) {
+        all =
+            all.thenCompose(
+                done -> bucket.writingAt(level).clear().exceptionally(Commands::inPart));
+      }
+    }
+    return all;
   }
 
   /** How many requests for a value, made through this node, found one. */
@@ -87,5 +100,12 @@ public final class Commands {
 
   private Keyspace open(BucketPolicy policy) {
     return byName.computeIfAbsent(policy.name(), name -> new Keyspace(gateway, lookups, policy));
+  }
+
+  private static Void inPart(Throwable failure) {
+    Throwable cause = failure instanceof CompletionException ? failure.getCause() : failure;
+    throw cause instanceof CommandException refusal
+        ? refusal.afterOtherParts()
+        : new CompletionException(cause);
   }
 }

@@ -56,7 +56,7 @@ public final class Keyspace {
     this.gateway = gateway;
     this.lookups = lookups;
     this.policy = policy;
-    this.id = BucketId.of(policy.name());
+    this.id = policy.id();
     this.read = policy.read();
     this.write = policy.write();
   }

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.hypha.internal.command.BucketPolicy;
 import io.hypha.internal.node.Node;
 import io.hypha.internal.node.NodeStats;
+import io.hypha.internal.replication.Census;
 import io.hypha.internal.ring.Chart;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
@@ -58,11 +59,12 @@ final class NodeRoutes {
 
   private ObjectNode stats() {
     NodeStats stats = node.stats();
+    Census.Healing healing = stats.healing();
     return Json.object()
         .put("node", node.self().id().name())
         .put("keys", stats.keys())
-        // A delete leaves no tombstone in a consistent bucket, and nothing is evicted.
-        .put("tombstones", 0)
+        .put("tombstones", healing.tombstones())
+        // Nothing is evicted.
         .put("evictions", 0)
         .put("memory_bytes", stats.memoryBytes())
         .put("hits", node.commands().hits())
@@ -75,7 +77,17 @@ final class NodeRoutes {
         .put("possible_losses", stats.possibleLosses())
         .put("transfer_keys_received", stats.keysReceived())
         .put("transfer_bytes_received", stats.bytesReceived())
-        .put("transfer_retries", stats.transferRetries());
+        .put("transfer_retries", stats.transferRetries())
+        .put("hint_bytes", healing.hintBytes())
+        .put("hints_replayed", healing.hintsReplayed())
+        .put("hints_dropped", healing.hintsDropped())
+        .put("repair_comparisons", healing.comparisons())
+        .put("repair_keys", healing.keysRepaired())
+        .put("repair_bytes_sent", stats.repairBytesSent())
+        .put("ranges_repairing", healing.repairing())
+        .put("conflicts", healing.conflicts())
+        .put("clock_skew_ms", healing.clockSkewMillis())
+        .put("clock_skewed", healing.clockSkewed());
   }
 
   private ObjectNode ranges() {

@@ -2,6 +2,7 @@ package io.hypha.internal.node;
 
 import io.hypha.internal.command.BucketPolicy;
 import io.hypha.internal.replication.Level;
+import io.hypha.internal.store.BucketId;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -16,6 +17,9 @@ import java.util.Set;
 final class BucketSettings {
   static final String MODE = "consistent";
 
+  private static final String AVAILABLE = "available";
+  private static final String LAST_WRITE_WINS = "last-write-wins";
+  private static final String VERSION_VECTORS = "version-vectors";
   private static final int DATABASES = 16;
   private static final int MAX_VALUE_MEBIBYTES = 512;
   private static final List<Level> READS = List.of(Level.values());
@@ -69,10 +73,10 @@ final class BucketSettings {
   }
 
   private BucketPolicy policy(String name, int database) {
-    find(name, "mode").ifPresent(mode -> mode.require(mode.is(MODE), MODE));
     BucketPolicy defaults = BucketPolicy.named(name);
     return new BucketPolicy(
         name,
+        mode(name),
         find(name, "write").map(level -> level.choice(WRITES)).orElse(defaults.write()),
         find(name, "read").map(level -> level.choice(READS)).orElse(defaults.read()),
         find(name, "max-value-size")
@@ -80,6 +84,30 @@ final class BucketSettings {
             .orElse(defaults.maxValueSize()),
         find(name, "min-replicas").map(this::minReplicas).orElse(defaults.minReplicas()),
         database < 0 ? OptionalInt.empty() : OptionalInt.of(database));
+  }
+
+  private BucketId.Mode mode(String name) {
+    Optional<Setting> mode = find(name, "mode");
+    Optional<Setting> conflicts = find(name, "conflicts");
+    mode.ifPresent(
+        given -> given.require(given.is(MODE) || given.is(AVAILABLE), MODE + " or " + AVAILABLE));
+    if (mode.filter(given -> given.is(AVAILABLE)).isEmpty()) {
+      if (conflicts.isPresent()) {
+        throw conflicts
+            .get()
+            .invalid(
+                "%s = available beside it, since a consistent bucket has no conflicts"
+                    .formatted(SettingKeys.ofBucket(name, "mode")));
+      }
+      return BucketId.Mode.CONSISTENT;
+    }
+    if (conflicts.isEmpty() || conflicts.get().is(LAST_WRITE_WINS)) {
+      return BucketId.Mode.LAST_WRITE;
+    }
+    conflicts
+        .get()
+        .require(conflicts.get().is(VERSION_VECTORS), LAST_WRITE_WINS + " or " + VERSION_VECTORS);
+    return BucketId.Mode.SIBLINGS;
   }
 
   private int minReplicas(Setting setting) {

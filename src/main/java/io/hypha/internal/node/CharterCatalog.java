@@ -11,6 +11,7 @@ import io.hypha.internal.control.ControlPlane;
 import io.hypha.internal.node.Registrar.Finding;
 import io.hypha.internal.node.Registrar.Inquiry;
 import io.hypha.internal.replication.Level;
+import io.hypha.internal.store.BucketId;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -28,6 +29,7 @@ import org.apache.pekko.actor.typed.ActorSystem;
  * request's time is up.
  */
 final class CharterCatalog implements Catalog {
+  private static final String MODE = "mode";
   private static final String WRITE = "write";
   private static final String READ = "read";
   private static final String MAX_VALUE_SIZE = "max-value-size";
@@ -84,6 +86,7 @@ final class CharterCatalog implements Catalog {
 
   private static Map<String, String> settingsOf(BucketPolicy policy) {
     return Map.of(
+        MODE, policy.mode().name().toLowerCase(Locale.ROOT),
         WRITE, policy.write().name().toLowerCase(Locale.ROOT),
         READ, policy.read().name().toLowerCase(Locale.ROOT),
         MAX_VALUE_SIZE, Integer.toString(policy.maxValueSize()),
@@ -94,6 +97,7 @@ final class CharterCatalog implements Catalog {
     try {
       return new BucketPolicy(
           name,
+          BucketId.Mode.valueOf(settings.getOrDefault(MODE, "consistent").toUpperCase(Locale.ROOT)),
           Level.valueOf(settings.getOrDefault(WRITE, "").toUpperCase(Locale.ROOT)),
           Level.valueOf(settings.getOrDefault(READ, "").toUpperCase(Locale.ROOT)),
           Integer.parseInt(settings.getOrDefault(MAX_VALUE_SIZE, "")),

@@ -65,6 +65,7 @@ public final class ClusterNode implements Node {
   private final ActorSystem<Void> localSystem;
   private final Links<Message> links;
   private final CurrentCharter charters = new CurrentCharter();
+  private final MessageFormat format = new MessageFormat(Commands.READER);
   private final Watch watch = new Watch();
   private final CompletableFuture<Void> ready = new CompletableFuture<>();
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
@@ -118,7 +119,7 @@ public final class ClusterNode implements Node {
             loops,
             new Address(settings.host(), self.address().port()),
             settings.linkTimeout(),
-            new MessageFormat(Commands.READER),
+            format,
             plane,
             membership::greeting);
     undo.push(links::close);
@@ -225,7 +226,7 @@ public final class ClusterNode implements Node {
 
   @Override
   public NodeStats stats() {
-    return NodeStats.of(plane.reports());
+    return NodeStats.of(plane.reports(), format.repairBytes());
   }
 
   @Override

@@ -1,7 +1,10 @@
 package io.hypha.internal.node;
 
+import io.hypha.internal.replication.Census;
 import io.hypha.internal.replication.actors.LoopReport;
+import java.util.Comparator;
 import java.util.List;
+import java.util.function.ToLongFunction;
 
 /**
  * What this node holds and does now.
@@ -16,6 +19,8 @@ import java.util.List;
  * @param possibleLosses takeovers that found too few intact replicas to rule out lost writes
  * @param keysReceived pulled in transfers since it started; {@code bytesReceived} likewise
  * @param transferRetries batches that it had to pull again
+ * @param healing of all loops together
+ * @param repairBytesSent what it has sent to compare and to fill copies
  */
 public record NodeStats(
     long keys,
@@ -28,9 +33,11 @@ public record NodeStats(
     long possibleLosses,
     long keysReceived,
     long bytesReceived,
-    long transferRetries) {
+    long transferRetries,
+    Census.Healing healing,
+    long repairBytesSent) {
 
-  static NodeStats of(List<LoopReport> loops) {
+  static NodeStats of(List<LoopReport> loops, long repairBytesSent) {
     return new NodeStats(
         loops.stream().mapToLong(loop -> loop.census().keys()).sum(),
         loops.stream().mapToLong(loop -> loop.census().bytes()).sum(),
@@ -42,6 +49,30 @@ public record NodeStats(
         loops.stream().mapToLong(LoopReport::possibleLosses).sum(),
         loops.stream().mapToLong(loop -> loop.census().received().keys()).sum(),
         loops.stream().mapToLong(loop -> loop.census().received().bytes()).sum(),
-        loops.stream().mapToLong(loop -> loop.census().received().retries()).sum());
+        loops.stream().mapToLong(loop -> loop.census().received().retries()).sum(),
+        together(loops.stream().map(loop -> loop.census().healing()).toList()),
+        repairBytesSent);
+  }
+
+  /** Each loop measures the clock for itself, and the worst finding counts. */
+  private static Census.Healing together(List<Census.Healing> loops) {
+    return new Census.Healing(
+        (int) sum(loops, Census.Healing::repairing),
+        sum(loops, Census.Healing::tombstones),
+        sum(loops, Census.Healing::hintBytes),
+        sum(loops, Census.Healing::hintsReplayed),
+        sum(loops, Census.Healing::hintsDropped),
+        sum(loops, Census.Healing::comparisons),
+        sum(loops, Census.Healing::keysRepaired),
+        sum(loops, Census.Healing::conflicts),
+        loops.stream()
+            .map(Census.Healing::clockSkewMillis)
+            .max(Comparator.comparingLong(Math::abs))
+            .orElse(0L),
+        loops.stream().anyMatch(Census.Healing::clockSkewed));
+  }
+
+  private static long sum(List<Census.Healing> loops, ToLongFunction<Census.Healing> figure) {
+    return loops.stream().mapToLong(figure).sum();
   }
 }

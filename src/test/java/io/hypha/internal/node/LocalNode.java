@@ -10,6 +10,7 @@ import io.hypha.internal.command.LocalCatalog;
 import io.hypha.internal.control.ControlLog;
 import io.hypha.internal.link.Address;
 import io.hypha.internal.link.EventLoops;
+import io.hypha.internal.replication.Census;
 import io.hypha.internal.replication.Gateway;
 import io.hypha.internal.replication.LocalGateway;
 import io.hypha.internal.ring.Layout;
@@ -227,7 +228,8 @@ public final class LocalNode implements Node {
       keys += faultless.find(policy.name()).join().orElseThrow().size().join().keys();
     }
     int ranges = settings.layout().ranges();
-    return new NodeStats(keys, 0, ranges, ranges, 0, ranges, ranges, 0, 0, 0, 0);
+    var healing = new Census.Healing(0, 0, 0, 0, 0, 0, 0, 0, 0, false);
+    return new NodeStats(keys, 0, ranges, ranges, 0, ranges, ranges, 0, 0, 0, 0, healing, 0);
   }
 
   @Override
