@@ -69,4 +69,16 @@ public interface AsyncBucket<K, V> {
 
   /** As {@link #getOrLoad(Object, Function)}; a loaded value expires after {@code ttl}. */
   CompletionStage<V> getOrLoad(K key, Duration ttl, Function<? super K, ? extends V> loader);
+
+  /** See {@link Bucket#siblings}. */
+  CompletionStage<Siblings<V>> siblings(K key);
+
+  /** See {@link Bucket#resolve(Object, Siblings, Object)}. */
+  CompletionStage<Boolean> resolve(K key, Siblings<V> seen, V value);
+
+  /** See {@link Bucket#resolve(Object, Siblings, Object, Duration)}. */
+  CompletionStage<Boolean> resolve(K key, Siblings<V> seen, V value, Duration ttl);
+
+  /** See {@link Bucket#resolveByRemoving}. */
+  CompletionStage<Boolean> resolveByRemoving(K key, Siblings<V> seen);
 }

@@ -11,7 +11,9 @@ import java.util.function.Function;
  * Each call blocks for at most the node's {@code request-timeout} per trip to the cluster; {@link
  * #async} has the same calls as stages.
  *
- * <p>A call on one key is atomic. Any call may throw:
+ * <p>A call on one key is atomic. In an available bucket, two such calls may yet miss each other
+ * while the key has no single owner in reach, as in a partition; see {@link #siblings}. Any call
+ * may throw:
  *
  * <ul>
  *   <li>{@link UnavailableException} if it certainly changed nothing;
@@ -110,4 +112,27 @@ public interface Bucket<K, V> {
 
   /** As {@link #getOrLoad(Object, Function)}; a loaded value expires after {@code ttl}. */
   V getOrLoad(K key, Duration ttl, Function<? super K, ? extends V> loader);
+
+  /**
+   * The key's concurrent values. Only an available bucket with version vectors or a resolver keeps
+   * more than one. A key whose latest sibling is a delete is absent for {@link #get}, but not here.
+   *
+   * @throws IllegalArgumentException if the values come to more than 128 MiB
+   */
+  Siblings<V> siblings(K key);
+
+  /**
+   * Replaces the key's siblings with a value that does not expire, if they are still those that
+   * were {@code seen}, and says whether it did. Any other write replaces them too, seen or not.
+   */
+  boolean resolve(K key, Siblings<V> seen, V value);
+
+  /** As {@link #resolve(Object, Siblings, Object)}, for a value that expires after {@code ttl}. */
+  boolean resolve(K key, Siblings<V> seen, V value, Duration ttl);
+
+  /**
+   * Removes the key if its siblings are still those that were {@code seen}, and says whether they
+   * were.
+   */
+  boolean resolveByRemoving(K key, Siblings<V> seen);
 }

@@ -30,6 +30,7 @@ import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What each method of {@link Bucket} and {@link AsyncBucket} does, said once for both. Arguments
@@ -140,6 +141,34 @@ record BucketCalls<K, V>(
         bytes -> decodeValue(bytes.clone()));
   }
 
+  Call<?, Siblings<V>> siblings(K key) {
+    byte[] k = encodeKey(key);
+    return Call.read(
+        k.length,
+        steps -> keyspace.siblings(k),
+        found ->
+            new Siblings<>(
+                found.entries().stream().map(this::valueUnlessDeleted).toList(), found.version()));
+  }
+
+  Call<?, Boolean> resolve(K key, Siblings<V> seen, V value, Lifetime lifetime) {
+    return replaceSiblings(encodeKey(key), seen, encodeValue(value), lifetime);
+  }
+
+  Call<?, Boolean> resolveByRemoving(K key, Siblings<V> seen) {
+    return replaceSiblings(encodeKey(key), seen, null, Lifetime.FOREVER);
+  }
+
+  private Call<?, Boolean> replaceSiblings(
+      byte[] key, Siblings<V> seen, byte @Nullable [] value, Lifetime lifetime) {
+    long version = requireNonNull(seen, "seen").version();
+    Condition unchanged = version == 0 ? Condition.ABSENT : Condition.versionIn(List.of(version));
+    return Call.write(
+        (long) key.length + (value == null ? 0 : value.length),
+        steps -> keyspace.resolve(key, value, lifetime, unchanged),
+        OptionalLong::isPresent);
+  }
+
   private byte[] load(byte[] key, Lifetime lifetime, Function<? super K, ? extends V> loader) {
     // Another load may have ended since the miss, and a lagging replica would not show it.
     Keyspace fresh = keyspace.readingAt(Level.OWNER);
@@ -212,6 +241,10 @@ record BucketCalls<K, V>(
 
   private V valueOf(Entry entry) {
     return decodeValue(entry.value());
+  }
+
+  private Optional<V> valueUnlessDeleted(Entry sibling) {
+    return sibling.isTombstone() ? Optional.empty() : Optional.of(valueOf(sibling));
   }
 
   private V decodeValue(byte[] bytes) {

@@ -93,6 +93,26 @@ final class EmbeddedAsyncBucket<K, V> implements AsyncBucket<K, V> {
     return stage(calls.getOrLoad(key, Lifetime.of(ttl), loader));
   }
 
+  @Override
+  public CompletionStage<Siblings<V>> siblings(K key) {
+    return stage(calls.siblings(key));
+  }
+
+  @Override
+  public CompletionStage<Boolean> resolve(K key, Siblings<V> seen, V value) {
+    return stage(calls.resolve(key, seen, value, Lifetime.FOREVER));
+  }
+
+  @Override
+  public CompletionStage<Boolean> resolve(K key, Siblings<V> seen, V value, Duration ttl) {
+    return stage(calls.resolve(key, seen, value, Lifetime.of(ttl)));
+  }
+
+  @Override
+  public CompletionStage<Boolean> resolveByRemoving(K key, Siblings<V> seen) {
+    return stage(calls.resolveByRemoving(key, seen));
+  }
+
   private <R> CompletionStage<R> stage(Call<?, R> call) {
     return calls.dispatcher().stage(call);
   }

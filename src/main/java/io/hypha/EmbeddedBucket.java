@@ -111,6 +111,26 @@ final class EmbeddedBucket<K, V> implements Bucket<K, V> {
     return await(calls.getOrLoad(key, Lifetime.of(ttl), loader));
   }
 
+  @Override
+  public Siblings<V> siblings(K key) {
+    return await(calls.siblings(key));
+  }
+
+  @Override
+  public boolean resolve(K key, Siblings<V> seen, V value) {
+    return await(calls.resolve(key, seen, value, Lifetime.FOREVER));
+  }
+
+  @Override
+  public boolean resolve(K key, Siblings<V> seen, V value, Duration ttl) {
+    return await(calls.resolve(key, seen, value, Lifetime.of(ttl)));
+  }
+
+  @Override
+  public boolean resolveByRemoving(K key, Siblings<V> seen) {
+    return await(calls.resolveByRemoving(key, seen));
+  }
+
   private <R> R await(Call<?, R> call) {
     return calls.dispatcher().await(call);
   }

@@ -257,6 +257,7 @@ public final class Hypha implements AutoCloseable {
 
     private final SettingsLoader loader =
         new SettingsLoader()
+            .resolversAre(ConflictResolver.class, resolver -> resolver::resolve)
             .byDefault("resp-port", "off")
             .byDefault("http-port", "off")
             .byDefault("cluster-port", "0");
@@ -327,6 +328,15 @@ public final class Hypha implements AutoCloseable {
           requireNonNull(key, "key").replaceFirst("^hypha\\.", ""),
           requireNonNull(value, key),
           () -> loader.set(key, value, "the builder"));
+      return this;
+    }
+
+    /** The setting {@code buckets.NAME.resolver} as an object. The bucket must be available. */
+    public Builder resolver(String bucket, ConflictResolver resolver) {
+      once(
+          "buckets." + requireNonNull(bucket, "bucket") + ".resolver",
+          requireNonNull(resolver, "resolver"),
+          () -> loader.resolver(bucket, resolver::resolve, "the builder"));
       return this;
     }
 

@@ -29,6 +29,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
       PutCommand.class,
       DelCommand.class,
       RebalanceCommand.class,
+      RepairCommand.class,
       NodeCommand.class,
       ClusterCommand.class
     },

@@ -39,6 +39,11 @@ final class Progress implements AutoCloseable {
     }
   }
 
+  /** For work that has no percentage. */
+  void working(String text) throws IOException {
+    line("working", text);
+  }
+
   void waiting(String reason) throws IOException {
     close();
     line("waiting", "waiting: " + reason);

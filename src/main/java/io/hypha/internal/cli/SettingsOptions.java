@@ -1,5 +1,6 @@
 package io.hypha.internal.cli;
 
+import io.hypha.ConflictResolver;
 import io.hypha.internal.node.SettingsLoader;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
@@ -50,7 +51,10 @@ final class SettingsOptions {
   }
 
   SettingsLoader loader() {
-    SettingsLoader loader = new SettingsLoader().environment(System.getenv());
+    SettingsLoader loader =
+        new SettingsLoader()
+            .resolversAre(ConflictResolver.class, resolver -> resolver::resolve)
+            .environment(System.getenv());
     if (config != null) {
       loader.file(config);
     }

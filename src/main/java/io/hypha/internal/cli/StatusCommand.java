@@ -2,6 +2,7 @@ package io.hypha.internal.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -21,15 +22,25 @@ final class StatusCommand implements Callable<Integer> {
   public Integer call() throws IOException, InterruptedException {
     JsonNode status = remote.call("GET", "/cluster/status");
     List<List<String>> facts =
-        List.of(
-            List.of("Health", health(status.path("health"))),
-            List.of("Ring", "epoch " + status.path("epoch").asLong()),
-            List.of("Control log", control(status.path("control"))),
+        new ArrayList<>(
             List.of(
-                "Rebalance",
-                RebalanceReport.of(status.path("rebalance"))
-                    .map(RebalanceReport::summary)
-                    .orElse("none yet")));
+                List.of("Health", health(status.path("health"))),
+                List.of("Ring", "epoch " + status.path("epoch").asLong()),
+                List.of("Control log", control(status.path("control"))),
+                List.of(
+                    "Rebalance",
+                    RebalanceReport.of(status.path("rebalance"))
+                        .map(RebalanceReport::summary)
+                        .orElse("none yet"))));
+    for (JsonNode node : status.at("/health/nodes")) {
+      if (node.path("clock_skewed").asBoolean()) {
+        facts.add(List.of("Clock", skew(node)));
+      }
+    }
+    status
+        .at("/health/disputed_buckets")
+        .properties()
+        .forEach(each -> facts.add(List.of("Bucket", dispute(each.getKey(), each.getValue()))));
     List<List<String>> nodes = new ArrayList<>(List.of(COLUMNS));
     status.path("members").forEach(member -> nodes.add(row(member)));
     remote.print(
@@ -59,6 +70,23 @@ final class StatusCommand implements Callable<Integer> {
     addIfAny(parts, health.path("under_replicated"), "under-replicated key");
     addIfAny(parts, health.path("over_replicated"), "over-replicated key");
     return health.path("status").asText() + ": " + String.join(", ", parts);
+  }
+
+  private static String skew(JsonNode node) {
+    long millis = node.path("clock_skew_ms").asLong();
+    return "%s is %s %s its peers; set its clock"
+        .formatted(
+            node.path("id").asText(),
+            Text.time(Duration.ofMillis(millis).abs()),
+            millis < 0 ? "behind" : "ahead of");
+  }
+
+  private static String dispute(String bucket, JsonNode sides) {
+    List<String> parts = new ArrayList<>();
+    sides
+        .properties()
+        .forEach(side -> parts.add(side.getKey() + " on " + Text.list(side.getValue())));
+    return bucket + " is declared differently: " + String.join("; ", parts);
   }
 
   private static void addIfAny(List<String> parts, JsonNode figure, String noun) {

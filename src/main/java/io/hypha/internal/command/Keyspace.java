@@ -121,6 +121,32 @@ public final class Keyspace {
     return run(new Remove(key, condition, false)).thenApply(Keyspace::removal);
   }
 
+  /** Whether an entry that a read returned stands for several siblings. */
+  public boolean hasSiblings(Entry read) {
+    // Each write to such a bucket has a dot, and what is made of several has none.
+    return id.keepsSiblings() && read.dots().isEmpty();
+  }
+
+  /** Counts as neither a hit nor a miss. */
+  public CompletableFuture<SiblingSet> siblings(byte[] key) {
+    return run(new GetSiblings(key))
+        .thenApply(
+            found ->
+                new SiblingSet(
+                    Results.items(found).stream()
+                        .flatMap(each -> Results.entry(each).stream())
+                        .toList()));
+  }
+
+  /**
+   * Replaces a key's siblings with a value, or for null with a delete. Returns the value's version,
+   * or empty if the condition does not hold for {@link SiblingSet#version}.
+   */
+  public CompletableFuture<OptionalLong> resolve(
+      byte[] key, byte @Nullable [] value, Lifetime lifetime, Condition condition) {
+    return run(new Resolve(key, value, lifetime, condition)).thenApply(Keyspace::version);
+  }
+
   /** Adds to a counter kept as decimal text, which starts at 0, and returns the sum. */
   public CompletableFuture<Long> increment(byte[] key, long delta) {
     return run(new Increment(key, delta, policy.maxValueSize())).thenApply(Results::number);

@@ -23,6 +23,8 @@ final class Opcodes {
   static final byte SCAN = 12;
   static final byte COUNT = 13;
   static final byte CLEAR = 14;
+  static final byte GET_SIBLINGS = 15;
+  static final byte RESOLVE = 16;
 
   private Opcodes() {}
 
@@ -43,6 +45,8 @@ final class Opcodes {
       case SCAN -> Scan.read(in);
       case COUNT -> new Count();
       case CLEAR -> new Clear(in.readBoolean());
+      case GET_SIBLINGS -> new GetSiblings(Wire.readBytes(in));
+      case RESOLVE -> Resolve.read(in);
       default -> throw unknown("operation", opcode);
     };
   }

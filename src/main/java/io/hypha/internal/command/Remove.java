@@ -24,7 +24,8 @@ public record Remove(byte[] key, Condition condition, boolean fetches) implement
 
   @Override
   public Result run(Keys keys) {
-    Entry current = keys.get(key);
+    // Not to look first lets a key go whose resolver fails.
+    Entry current = condition == Condition.Presence.ANY && !fetches ? null : keys.get(key);
     Result result = Result.NOTHING;
     if (condition.holdsFor(current)) {
       result = keys.remove(key) ? Results.YES : Results.NO;

@@ -1,10 +1,16 @@
 package io.hypha.internal.http;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.hypha.internal.cluster.Rebalance;
+import io.hypha.internal.rebalance.Dispute;
 import io.hypha.internal.rebalance.Health;
 import io.hypha.internal.rebalance.Loss;
 import io.hypha.internal.rebalance.RebalanceStatus;
+import io.hypha.internal.rebalance.RepairStatus;
+import io.hypha.internal.rebalance.Report;
+import io.hypha.internal.rebalance.Vitals;
+import io.hypha.internal.replication.Holding;
 import java.util.List;
 
 /** How health, rebalances and losses are spelt in JSON. A figure that is not known is null. */
@@ -12,15 +18,50 @@ final class ClusterJson {
   private ClusterJson() {}
 
   static ObjectNode of(Health health) {
-    return Json.object()
-        .put("status", Json.word(health.status()))
-        .put("total_keys", health.totalKeys())
-        .put("under_replicated", health.underReplicated())
-        .put("over_replicated", health.overReplicated())
-        .put("target_replicas", health.targetReplicas())
-        .put("cluster_size", health.nodes().size())
-        .put("degraded_ranges", health.degradedRanges())
-        .put("critical_ranges", health.criticalRanges());
+    ObjectNode json =
+        Json.object()
+            .put("status", Json.word(health.status()))
+            .put("total_keys", health.totalKeys())
+            .put("under_replicated", health.underReplicated())
+            .put("over_replicated", health.overReplicated())
+            .put("target_replicas", health.targetReplicas())
+            .put("cluster_size", health.nodes().size())
+            .put("degraded_ranges", health.degradedRanges())
+            .put("critical_ranges", health.criticalRanges());
+    ArrayNode nodes = json.putArray("nodes");
+    for (Health.Share share : health.nodes()) {
+      nodes
+          .addObject()
+          .put("id", share.node().name())
+          .put("clock_skew_ms", share.vitals().clockSkewMillis())
+          .put("clock_skewed", share.vitals().clockSkewed());
+    }
+    ObjectNode disputed = json.putObject("disputed_buckets");
+    for (Dispute dispute : health.disputes()) {
+      ObjectNode sides = disputed.putObject(dispute.bucket());
+      dispute.sides().forEach((policy, ids) -> Json.putIds(sides, policy, ids));
+    }
+    return json;
+  }
+
+  static ObjectNode of(RepairStatus status) {
+    ObjectNode json = Json.object();
+    ArrayNode nodes = json.putArray("nodes");
+    for (Report report : status.nodes()) {
+      Vitals.Repair repair = report.vitals().repair();
+      nodes
+          .addObject()
+          .put("id", report.node().id().name())
+          .put("incarnation", report.node().incarnation())
+          .put("ranges_repairing", repair.repairing())
+          .put("ranges_catching_up", repair.catchingUp())
+          .put("repair_comparisons", repair.comparisons())
+          .put("repair_keys", repair.keys())
+          .put("repair_bytes_sent", repair.bytesSent())
+          .put(
+              "bytes_received", report.holdings().stream().mapToLong(Holding::bytesReceived).sum());
+    }
+    return Json.putIds(json, "missing", status.missing());
   }
 
   /** A node that can count nothing can vouch for no range. */

@@ -114,7 +114,11 @@ final class Json {
 
   /** Adds an entry's value and what is known of it. */
   static ObjectNode putEntry(ObjectNode object, Entry entry) {
-    return putBytes(object, "value", entry.value())
+    return putAge(putBytes(object, "value", entry.value()), entry);
+  }
+
+  static ObjectNode putAge(ObjectNode object, Entry entry) {
+    return object
         .put("version", entry.version())
         .put("updated_at", time(entry.updatedAt()))
         .put("expires_at", entry.deadline() == Entry.NEVER ? null : time(entry.deadline()));

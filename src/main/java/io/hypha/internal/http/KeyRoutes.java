@@ -13,12 +13,14 @@ import java.util.concurrent.CompletableFuture;
 import org.apache.pekko.http.javadsl.model.ContentTypes;
 import org.apache.pekko.http.javadsl.model.HttpResponse;
 import org.apache.pekko.http.javadsl.model.StatusCodes;
+import org.apache.pekko.http.javadsl.model.headers.RawHeader;
 import org.apache.pekko.util.ByteString;
 
 /** The routes under {@code /v1/buckets/{bucket}}. */
 final class KeyRoutes {
   private static final String BUCKET = "/v1/buckets/{bucket}";
   private static final String KEY = BUCKET + "/keys/{key}";
+  private static final String SIBLINGS = BUCKET + "/siblings/{key}";
   private static final int MAX_PAGE = 1000;
 
   private interface BucketAction {
@@ -36,6 +38,11 @@ final class KeyRoutes {
         Route.of("GET", KEY, onKey(KeyRoutes::get), "consistency").withPreconditions(),
         Route.of("PUT", KEY, onKey(KeyRoutes::put), "ttl", "consistency").withPreconditions(),
         Route.of("DELETE", KEY, onKey(KeyRoutes::delete), "consistency").withPreconditions(),
+        Route.of("GET", SIBLINGS, onKey(SiblingActions::get), "consistency"),
+        Route.of("PUT", SIBLINGS, onKey(SiblingActions::put), "ttl", "consistency")
+            .withPreconditions(),
+        Route.of("DELETE", SIBLINGS, onKey(SiblingActions::delete), "consistency")
+            .withPreconditions(),
         Route.of(
             "GET",
             BUCKET + "/keys",
@@ -73,6 +80,9 @@ final class KeyRoutes {
             entry -> {
               HttpResponse reply =
                   HttpResponse.create().addHeader(Preconditions.etag(entry.version()));
+              if (bucket.hasSiblings(entry)) {
+                reply = reply.addHeader(RawHeader.create("X-Hypha-Siblings", "true"));
+              }
               if (!preconditions.ifMatch().holdsFor(entry)) {
                 throw Problem.conditionFailed();
               } else if (!preconditions.ifNoneMatch().holdsFor(entry)) {
@@ -117,13 +127,8 @@ final class KeyRoutes {
   private static CompletableFuture<HttpResponse> list(Exchange exchange, Keyspace bucket) {
     Target target = exchange.target();
     byte[] prefix = target.bytes("prefix").orElse(new byte[0]);
-    long cursor =
-        target
-            .text("cursor")
-            .filter(text -> !text.isEmpty())
-            .map(KeyRoutes::cursor)
-            .orElse(KeyPage.START);
-    int limit = target.text("limit").map(KeyRoutes::limit).orElse(MAX_PAGE);
+    long cursor = Options.cursor(target).orElse(KeyPage.START);
+    int limit = Options.limit(target, MAX_PAGE);
     return exchange
         .read(exchange.reading(bucket).scan(cursor, prefix, limit))
         .thenApply(
@@ -139,24 +144,7 @@ final class KeyRoutes {
             });
   }
 
-  private static long cursor(String text) {
-    return Options.whole(text)
-        .orElseThrow(
-            () ->
-                Problem.badRequest(
-                    "cursor " + Problem.quote(text) + " is not one that a page returned"));
-  }
-
-  private static int limit(String text) {
-    long limit = Options.whole(text).orElse(0);
-    if (limit < 1 || limit > MAX_PAGE) {
-      throw Problem.badRequest(
-          "limit " + Problem.quote(text) + " is not a number from 1 to " + MAX_PAGE);
-    }
-    return (int) limit;
-  }
-
-  private static HttpResponse noContent() {
+  static HttpResponse noContent() {
     return HttpResponse.create().withStatus(StatusCodes.NO_CONTENT);
   }
 }

@@ -29,6 +29,19 @@ final class OperatorRoutes {
     return List.of(
         bodiless("/cluster/rebalance", (exchange, path) -> start(exchange)),
         Route.of("DELETE", "/cluster/rebalance", (exchange, path) -> cancel(exchange)),
+        bodiless(
+            "/cluster/repair",
+            (exchange, path) ->
+                exchange
+                    .operate(node.operator().repair())
+                    .thenApply(before -> accepted(ClusterJson.of(before)))),
+        Route.of(
+            "GET",
+            "/cluster/repair",
+            (exchange, path) ->
+                exchange
+                    .operate(node.operator().repairStatus())
+                    .thenApply(now -> Json.reply(ClusterJson.of(now)))),
         bodiless("/cluster/members/{id}/leave", (exchange, path) -> leave(exchange, idIn(path))),
         bodiless(
             "/cluster/members/{id}/remove",

@@ -11,6 +11,7 @@ import java.math.RoundingMode;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -66,6 +67,43 @@ final class Options {
         "consistency "
             + Problem.quote(text)
             + " is not a level; use one, fastest, owner, quorum or all");
+  }
+
+  /** Empty for the first page. */
+  static Optional<Long> cursor(Target target) {
+    return target
+        .text("cursor")
+        .filter(text -> !text.isEmpty())
+        .map(text -> whole(text).orElseThrow(() -> badCursor(text)));
+  }
+
+  static Problem badCursor(String text) {
+    return Problem.badRequest("cursor " + Problem.quote(text) + " is not one that a page returned");
+  }
+
+  /** The size of a page, which by default is the most. */
+  static int limit(Target target, int most) {
+    return number(target, "limit", 1, most).orElse(most);
+  }
+
+  static Optional<Integer> number(Target target, String name, int least, int most) {
+    return target
+        .text(name)
+        .map(
+            text -> {
+              long number = whole(text).orElse(-1);
+              if (number < least || number > most) {
+                throw Problem.badRequest(
+                    name
+                        + " "
+                        + Problem.quote(text)
+                        + " is not a number from "
+                        + least
+                        + " to "
+                        + most);
+              }
+              return (int) number;
+            });
   }
 
   /** The number that this text is the plain decimal form of, if it fits a long. */

@@ -25,7 +25,8 @@ final class Router {
                 new ShortForms(node.commands().defaultBucket()).routes(),
                 new NodeRoutes(node).routes(),
                 new ClusterReports(node).routes(),
-                new OperatorRoutes(node).routes())
+                new OperatorRoutes(node).routes(),
+                new InternalRoutes(node).routes())
             .flatMap(List::stream)
             .toList();
   }

@@ -89,25 +89,47 @@ final class BucketSettings {
   private BucketId.Mode mode(String name) {
     Optional<Setting> mode = find(name, "mode");
     Optional<Setting> conflicts = find(name, "conflicts");
+    Optional<Setting> resolver = find(name, "resolver");
     mode.ifPresent(
         given -> given.require(given.is(MODE) || given.is(AVAILABLE), MODE + " or " + AVAILABLE));
     if (mode.filter(given -> given.is(AVAILABLE)).isEmpty()) {
-      if (conflicts.isPresent()) {
-        throw conflicts
-            .get()
+      Optional<Setting> idle = resolver.or(() -> conflicts);
+      if (idle.isPresent()) {
+        throw idle.get()
             .invalid(
                 "%s = available beside it, since a consistent bucket has no conflicts"
                     .formatted(SettingKeys.ofBucket(name, "mode")));
       }
       return BucketId.Mode.CONSISTENT;
     }
-    if (conflicts.isEmpty() || conflicts.get().is(LAST_WRITE_WINS)) {
-      return BucketId.Mode.LAST_WRITE;
+    if (conflicts.isEmpty()) {
+      return resolver.isPresent() ? BucketId.Mode.SIBLINGS : BucketId.Mode.LAST_WRITE;
     }
-    conflicts
-        .get()
-        .require(conflicts.get().is(VERSION_VECTORS), LAST_WRITE_WINS + " or " + VERSION_VECTORS);
-    return BucketId.Mode.SIBLINGS;
+    Setting policy = conflicts.get();
+    if (policy.is(VERSION_VECTORS)) {
+      return BucketId.Mode.SIBLINGS;
+    } else if (resolver.isPresent()) {
+      throw policy.invalid(
+          VERSION_VECTORS + " or no such setting, since there is also " + resolver.get());
+    }
+    policy.require(
+        policy.is(LAST_WRITE_WINS),
+        "%s or %s; a resolver's class goes in %s"
+            .formatted(LAST_WRITE_WINS, VERSION_VECTORS, SettingKeys.ofBucket(name, "resolver")));
+    return BucketId.Mode.LAST_WRITE;
+  }
+
+  /** How the available buckets are declared, by name, in words that nodes can compare. */
+  static Map<String, String> available(Settings settings) {
+    Map<String, String> words = new HashMap<>();
+    for (BucketPolicy bucket : settings.buckets()) {
+      BucketId id = bucket.id();
+      if (id.isAvailable()) {
+        String policy = id.keepsSiblings() ? VERSION_VECTORS : LAST_WRITE_WINS;
+        words.put(bucket.name(), settings.resolvers().containsKey(id) ? "resolver" : policy);
+      }
+    }
+    return Map.copyOf(words);
   }
 
   private int minReplicas(Setting setting) {

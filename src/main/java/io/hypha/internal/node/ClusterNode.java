@@ -7,6 +7,7 @@ import io.hypha.internal.cluster.Membership;
 import io.hypha.internal.cluster.NodeInfo;
 import io.hypha.internal.cluster.PekkoConfig;
 import io.hypha.internal.command.Catalog;
+import io.hypha.internal.command.CommandException;
 import io.hypha.internal.command.Commands;
 import io.hypha.internal.control.ControlLog;
 import io.hypha.internal.control.ControlPlane;
@@ -25,6 +26,8 @@ import io.hypha.internal.replication.actors.LoopReport;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
 import io.hypha.internal.ring.Ring;
+import io.hypha.internal.store.BucketId;
+import io.hypha.internal.store.Store;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -35,6 +38,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.pekko.actor.BootstrapSetup;
@@ -84,7 +88,12 @@ public final class ClusterNode implements Node {
             settings.requestTimeout(), settings.linkTimeout(), settings.healing(), loops.count());
     plane =
         new DataPlane(
-            loops, settings.layout().ranges(), limits, settings.transfer(), Map.of(), watch::check);
+            loops,
+            settings.layout().ranges(),
+            limits,
+            settings.transfer(),
+            settings.resolvers(),
+            watch::check);
     BootstrapSetup bootstrap =
         BootstrapSetup.create(PekkoConfig.base(DataPlane.actorConfig()))
             .withClassloader(ClusterNode.class.getClassLoader());
@@ -95,7 +104,15 @@ public final class ClusterNode implements Node {
     control = new ControlPlane(self, charters, this::members, localSystem);
     undo.push(control::close);
     duties = new Duties(self, charters, plane, localSystem);
-    var host = new Rebalancing.Host(self, charters, this::members, duties::report, localSystem);
+    Map<String, String> available = BucketSettings.available(settings);
+    var host =
+        new Rebalancing.Host(
+            self,
+            charters,
+            this::members,
+            () -> duties.report(() -> stats().toVitals(available)),
+            plane::repair,
+            localSystem);
     rebalancing = new Rebalancing(host, settings.rebalance(), control, control);
     charters.watch(charter -> observers.forEach(Runnable::run));
     Catalog catalog = new CharterCatalog(charters, control, localSystem, settings.requestTimeout());
@@ -227,6 +244,14 @@ public final class ClusterNode implements Node {
   @Override
   public NodeStats stats() {
     return NodeStats.of(plane.reports(), format.repairBytes());
+  }
+
+  @Override
+  public <T> CompletionStage<T> inspect(RangeId range, BucketId bucket, Function<Store, T> reader) {
+    return plane.reports().isEmpty()
+        ? CompletableFuture.failedFuture(
+            new CommandException(CommandException.Kind.UNAVAILABLE, "this node holds nothing yet"))
+        : plane.inspect(range, bucket, reader);
   }
 
   @Override

@@ -8,6 +8,7 @@ import io.hypha.internal.cluster.CurrentCharter;
 import io.hypha.internal.cluster.Departure;
 import io.hypha.internal.cluster.NodeInfo;
 import io.hypha.internal.rebalance.Report;
+import io.hypha.internal.rebalance.Vitals;
 import io.hypha.internal.replication.Assignment;
 import io.hypha.internal.replication.actors.DataPlane;
 import io.hypha.internal.ring.Chart;
@@ -17,6 +18,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.apache.pekko.actor.typed.ActorSystem;
 import org.jspecify.annotations.Nullable;
 
@@ -61,11 +63,13 @@ final class Duties {
     }
   }
 
-  CompletionStage<Report> report() {
+  CompletionStage<Report> report(Supplier<Vitals> vitals) {
     Chart followed = chart;
     return followed == null
         ? CompletableFuture.failedFuture(new IllegalStateException("this node holds nothing yet"))
-        : plane.holdings().thenApply(holdings -> new Report(self, followed.epoch(), holdings));
+        : plane
+            .holdings()
+            .thenApply(holdings -> new Report(self, followed.epoch(), holdings, vitals.get()));
   }
 
   CompletionStage<Void> dismissed() {

@@ -10,9 +10,12 @@ import io.hypha.internal.rebalance.Operator;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
 import io.hypha.internal.ring.Ring;
+import io.hypha.internal.store.BucketId;
+import io.hypha.internal.store.Store;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletionStage;
+import java.util.function.Function;
 import org.apache.pekko.actor.typed.ActorSystem;
 
 /** A running node, as its front ends see it. Safe on any thread; only {@link #close} blocks. */
@@ -70,6 +73,12 @@ public interface Node extends AutoCloseable {
   Optional<NodeId> ownerOf(RangeId range);
 
   NodeStats stats();
+
+  /**
+   * Reads this node's own copy of a bucket in a range, which is empty if it has none. The reader
+   * runs on an event loop, must be brief, and changes nothing.
+   */
+  <T> CompletionStage<T> inspect(RangeId range, BucketId bucket, Function<Store, T> reader);
 
   /** Hands over the ranges that it owns, finishes its requests and ends every thread it started. */
   @Override

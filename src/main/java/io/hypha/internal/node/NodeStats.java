@@ -1,9 +1,11 @@
 package io.hypha.internal.node;
 
+import io.hypha.internal.rebalance.Vitals;
 import io.hypha.internal.replication.Census;
 import io.hypha.internal.replication.actors.LoopReport;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.function.ToLongFunction;
 
 /**
@@ -52,6 +54,19 @@ public record NodeStats(
         loops.stream().mapToLong(loop -> loop.census().received().retries()).sum(),
         together(loops.stream().map(loop -> loop.census().healing()).toList()),
         repairBytesSent);
+  }
+
+  Vitals toVitals(Map<String, String> availableBuckets) {
+    return new Vitals(
+        healing.clockSkewMillis(),
+        healing.clockSkewed(),
+        availableBuckets,
+        new Vitals.Repair(
+            healing.repairing(),
+            rangesCatchingUp,
+            healing.comparisons(),
+            healing.keysRepaired(),
+            repairBytesSent));
   }
 
   /** Each loop measures the clock for itself, and the worst finding counts. */

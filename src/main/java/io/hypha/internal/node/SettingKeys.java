@@ -55,7 +55,15 @@ final class SettingKeys {
 
   /** The last part of {@code buckets.NAME.*}. */
   static final List<String> OF_BUCKET =
-      List.of("mode", "conflicts", "write", "read", "max-value-size", "min-replicas", "database");
+      List.of(
+          "mode",
+          "conflicts",
+          "resolver",
+          "write",
+          "read",
+          "max-value-size",
+          "min-replicas",
+          "database");
 
   private SettingKeys() {}
 

@@ -2,13 +2,16 @@ package io.hypha.internal.node;
 
 import io.hypha.internal.command.BucketPolicy;
 import io.hypha.internal.link.Address;
+import io.hypha.internal.merge.Resolver;
 import io.hypha.internal.rebalance.RebalancePolicy;
 import io.hypha.internal.replication.HealingPolicy;
 import io.hypha.internal.replication.TransferPolicy;
 import io.hypha.internal.ring.Layout;
 import io.hypha.internal.ring.NodeId;
+import io.hypha.internal.store.BucketId;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 
@@ -43,4 +46,5 @@ public record Settings(
     RebalancePolicy rebalance,
     TransferPolicy transfer,
     HealingPolicy healing,
-    List<BucketPolicy> buckets) {}
+    List<BucketPolicy> buckets,
+    Map<BucketId, Resolver> resolvers) {}

@@ -5,6 +5,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -12,7 +13,7 @@ import java.util.regex.Pattern;
 /** Reads settings from variables such as {@code HYPHA_REQUEST_TIMEOUT}. */
 final class SettingsEnvironment {
   private static final String PREFIX = "HYPHA_";
-  private static final String LAUNCHER_OPTIONS = "HYPHA_JAVA_OPTS";
+  private static final Set<String> OF_LAUNCHER = Set.of("HYPHA_JAVA_OPTS", "HYPHA_CLASSPATH");
   private static final Pattern OF_BUCKET =
       Pattern.compile("HYPHA_BUCKETS_(.+?)_(MAX_VALUE_SIZE|MIN_REPLICAS|[^_]+)");
 
@@ -35,7 +36,7 @@ final class SettingsEnvironment {
         .forEach(
             (name, value) -> {
               if (name.startsWith(PREFIX)
-                  && !name.equals(LAUNCHER_OPTIONS)
+                  && !OF_LAUNCHER.contains(name)
                   && !SERVICE_LINK.matcher(name + "=" + value).matches()) {
                 settings.add(new Setting(keyOf(name, declared), value, name));
               }

@@ -2,6 +2,7 @@ package io.hypha.internal.node;
 
 import static java.util.Objects.requireNonNull;
 
+import io.hypha.internal.command.BucketPolicy;
 import io.hypha.internal.link.Address;
 import io.hypha.internal.ring.Layout;
 import io.hypha.internal.ring.NodeId;
@@ -12,6 +13,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
@@ -29,6 +31,7 @@ public final class SettingsLoader {
   private final List<Setting> defaults = new ArrayList<>(SettingsFile.defaults());
   private final List<Setting> fromFile = new ArrayList<>();
   private final List<Setting> explicit = new ArrayList<>();
+  private final Resolvers resolvers = new Resolvers();
   private Map<String, String> variables = Map.of();
 
   /** Sets a key, as {@code --set} does. The last call for a key wins. */
@@ -39,6 +42,21 @@ public final class SettingsLoader {
   /** As {@link #set(String, String)}, with the name that errors give as the value's source. */
   public SettingsLoader set(String key, String value, String source) {
     explicit.add(known(new Setting(key.strip().replaceFirst("^hypha\\.", ""), value, source)));
+    return this;
+  }
+
+  /** Names what a class in {@code buckets.NAME.resolver} must implement, and how to call it. */
+  public <T> SettingsLoader resolversAre(Class<T> type, Function<T, Resolvers.Merge> adapt) {
+    resolvers.expect(type, adapt);
+    return this;
+  }
+
+  /** Sets {@code buckets.NAME.resolver} to an object. */
+  public SettingsLoader resolver(String bucket, Resolvers.Merge merge, String source) {
+    Setting setting =
+        known(new Setting(SettingKeys.ofBucket(bucket, "resolver"), "an object", source));
+    explicit.add(setting);
+    resolvers.give(setting, merge);
     return this;
   }
 
@@ -71,7 +89,7 @@ public final class SettingsLoader {
     Stream.of(defaults, fromFile, SettingsEnvironment.read(variables, declaredBuckets), explicit)
         .flatMap(List::stream)
         .forEach(setting -> merged.put(setting.key(), setting));
-    return new Merged(merged).settings();
+    return new Merged(merged, resolvers).settings();
   }
 
   /**
@@ -88,13 +106,14 @@ public final class SettingsLoader {
     return setting;
   }
 
-  private record Merged(Map<String, Setting> all) {
+  private record Merged(Map<String, Setting> all, Resolvers resolvers) {
     Settings settings() {
       NetworkSettings.requireDistinctPorts(get("cluster-port"), get("resp-port"), get("http-port"));
       Optional<NodeId> id = name(get("id")).map(NodeId::new);
       String host = NetworkSettings.host(get("host"), get("insecure"));
       List<Address> seeds = NetworkSettings.seeds(get("seeds"));
       int replicas = get("replicas").integer(1, MAX_REPLICAS);
+      List<BucketPolicy> buckets = new BucketSettings(all, replicas).policies();
       return new Settings(
           id,
           host,
@@ -121,7 +140,8 @@ public final class SettingsLoader {
           MovementSettings.rebalance(this::get),
           MovementSettings.transfer(this::get),
           HealingSettings.read(this::get),
-          new BucketSettings(all, replicas).policies());
+          buckets,
+          resolvers.of(buckets, all));
     }
 
     /** Zones travel where ids do, so they share the ids' alphabet. */

@@ -30,12 +30,18 @@ public record Health(
   }
 
   /** What one node holds. */
-  public record Share(NodeId node, int rangesHeld, int rangesOwned, long keys, long bytes) {}
+  public record Share(
+      NodeId node, int rangesHeld, int rangesOwned, long keys, long bytes, Vitals vitals) {}
 
   public Status status() {
     if (criticalRanges > 0) {
       return Status.CRITICAL;
     }
     return degradedRanges > 0 ? Status.DEGRADED : Status.HEALTHY;
+  }
+
+  /** The buckets that the nodes that answered do not declare alike, by name. */
+  public List<Dispute> disputes() {
+    return Dispute.among(nodes);
   }
 }

@@ -15,8 +15,10 @@ final class HealthLog {
   private Health.Status seen = Health.Status.HEALTHY;
   private Health.Status logged = Health.Status.HEALTHY;
   private long seenSince;
+  private List<Dispute> disputes = List.of();
 
   void note(Health health, List<NodeId> missing, long now) {
+    noteDisputes(health.disputes());
     if (health.status() != seen) {
       seen = health.status();
       seenSince = now;
@@ -45,5 +47,18 @@ final class HealthLog {
               health.criticalRanges(),
               why);
     }
+  }
+
+  private void noteDisputes(List<Dispute> found) {
+    for (Dispute dispute : found) {
+      if (!disputes.contains(dispute)) {
+        log.warn(
+            "The nodes declare bucket {} differently, and do not see the same data in it: {}. Give"
+                + " them the same mode, conflicts and resolver.",
+            dispute.bucket(),
+            dispute.sides());
+      }
+    }
+    disputes = found;
   }
 }

@@ -67,6 +67,10 @@ public final class Inventory {
     return reports.values().stream().map(Report::node).toList();
   }
 
+  List<Report> reports() {
+    return List.copyOf(reports.values());
+  }
+
   boolean isPresent(NodeId node) {
     return reports.containsKey(node);
   }
@@ -297,6 +301,7 @@ public final class Inventory {
         held.size(),
         (int) held.stream().filter(each -> each.state() == State.SERVING).count(),
         held.stream().mapToLong(Holding::keys).sum(),
-        held.stream().mapToLong(Holding::bytes).sum());
+        held.stream().mapToLong(Holding::bytes).sum(),
+        report.vitals());
   }
 }

@@ -45,4 +45,13 @@ public interface Operator {
    * @param missing the nodes that the operator agreed to give up; refused if others are missing
    */
   CompletionStage<Loss> recover(Set<NodeId> missing);
+
+  /**
+   * Has every node that answers compare its copies with the others' now, and returns their figures
+   * from just before. It needs no control log, and is safe to repeat.
+   */
+  CompletionStage<RepairStatus> repair();
+
+  /** Asks every node how far its repairs have come. It needs no control log. */
+  CompletionStage<RepairStatus> repairStatus();
 }

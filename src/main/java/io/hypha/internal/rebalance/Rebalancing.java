@@ -30,18 +30,21 @@ public final class Rebalancing implements Operator {
   private final Stocktaking stocktaking;
   private final ActorRef<RebalancerActor.Command> actor;
   private final Petitions petitions;
+  private final RepairCall repairCall;
   private final Gauge gauge = new Gauge();
 
   /**
    * What rebalancing needs of its node.
    *
    * @param report counts what the node holds; called only once it has a charter
+   * @param repair has it compare its copies now
    */
   public record Host(
       NodeInfo self,
       CurrentCharter charters,
       Supplier<List<Member>> members,
       Supplier<CompletionStage<Report>> report,
+      Supplier<CompletionStage<Void>> repair,
       ActorSystem<?> system) {}
 
   /** All that this starts ends with the host's actor system. */
@@ -50,6 +53,7 @@ public final class Rebalancing implements Operator {
     charters = host.charters();
     members = host.members();
     stocktaking = new Stocktaking(charters, members, courier, host.report());
+    repairCall = new RepairCall(courier, host.repair());
     var parts =
         new RebalancerActor.Parts(host.self(), policy, charters, members, control, stocktaking);
     actor = host.system().systemActorOf(RebalancerActor.create(parts), "rebalancer", Props.empty());
@@ -132,6 +136,16 @@ public final class Rebalancing implements Operator {
                         return inventory.lossOf(inventory.missing());
                       });
             });
+  }
+
+  @Override
+  public CompletionStage<RepairStatus> repair() {
+    return repairStatus().thenCompose(repairCall::to);
+  }
+
+  @Override
+  public CompletionStage<RepairStatus> repairStatus() {
+    return inventory().thenApply(RepairStatus::of);
   }
 
   private Optional<RebalanceStatus> measure(Inventory inventory) {

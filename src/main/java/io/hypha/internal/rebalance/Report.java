@@ -10,7 +10,12 @@ import java.util.List;
  *
  * @param epoch that of a chart that its ranges had taken before they were counted
  */
-public record Report(NodeInfo node, long epoch, List<Holding> holdings) implements Letter {
+public record Report(NodeInfo node, long epoch, List<Holding> holdings, Vitals vitals)
+    implements Letter {
+  public Report(NodeInfo node, long epoch, List<Holding> holdings) {
+    this(node, epoch, holdings, Vitals.NONE);
+  }
+
   /** Asks for a report. */
   record Request() implements Letter {}
 }

@@ -23,6 +23,7 @@ class LauncherTest {
   @TempDir Path home;
   private Path checkout;
   private Path link;
+  private String classPath = "";
 
   @BeforeEach
   void createCheckout() throws IOException {
@@ -53,6 +54,15 @@ class LauncherTest {
             "put",
             "two words",
             "");
+  }
+
+  @Test
+  void putsFurtherJarsAfterItsOwn() throws Exception {
+    classPath = "my lib/*";
+    Path jar = checkout.toRealPath().resolve("target/hypha-server.jar");
+
+    assertThat(run().out().lines())
+        .endsWith("-cp", jar + ":my lib/*", Main.class.getName(), "put", "two words", "");
   }
 
   @Test
@@ -96,6 +106,8 @@ class LauncherTest {
             home.toString(),
             "PATH",
             home.resolve("bin") + ":" + System.getenv("PATH"),
+            "HYPHA_CLASSPATH",
+            classPath,
             "HYPHA_JAVA_OPTS",
             "-Xmx1g *"),
         List.of(link.toString(), "put", "two words", ""));

@@ -23,6 +23,9 @@ import io.hypha.internal.rebalance.Health;
 import io.hypha.internal.rebalance.Loss;
 import io.hypha.internal.rebalance.OperatorException.Kind;
 import io.hypha.internal.rebalance.RebalanceStatus;
+import io.hypha.internal.rebalance.RepairStatus;
+import io.hypha.internal.rebalance.Report;
+import io.hypha.internal.rebalance.Vitals;
 import io.hypha.internal.ring.Chart;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.Ring;
@@ -32,6 +35,7 @@ import java.io.PrintStream;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -69,7 +73,7 @@ class OperatorCommandsTest {
                 2,
                 0,
                 256,
-                List.of(new Health.Share(node.self().id(), 256, 0, 1200, 2048)));
+                List.of(new Health.Share(node.self().id(), 256, 0, 1200, 2048, Vitals.NONE)));
 
     Ended ended = hypha("status");
 
@@ -88,6 +92,57 @@ class OperatorCommandsTest {
         local  alive          127.0.0.1:0     -     256     0      1,200  2.0 KiB
         """);
     assertThat(json(hypha("status --json")).at("/health/status").asText()).isEqualTo("critical");
+  }
+
+  @Test
+  void statusNamesASkewedClockAndADisputedBucket() {
+    var skewed = new Vitals(-5_200, true, Map.of("carts", "resolver"), Vitals.NONE.repair());
+    List<Health.Share> shares =
+        List.of(
+            new Health.Share(new NodeId("b"), 1, 1, 0, 0, skewed),
+            new Health.Share(new NodeId("c"), 1, 1, 0, 0, Vitals.NONE));
+    operator.health = () -> new Health(0, 0, 0, 2, 0, 0, shares);
+
+    assertThat(hypha("status").out())
+        .contains(
+            """
+            Rebalance    none yet
+            Clock        b is 5.2s behind its peers; set its clock
+            Bucket       carts is declared differently: consistent on c; resolver on b
+            """);
+  }
+
+  @Test
+  void repairWaitsThroughSilenceAndARestartAndCountsOnlyItsOwnWork() {
+    operator.repair = () -> repairs(report("a", 1, 0, 100), report("b", 1, 0, 100));
+    var looks =
+        List.of(
+                repairs(report("a", 1, 0, 130)),
+                repairs(report("b", 2, 9, 5)),
+                repairs(report("b", 2, 0, 7)))
+            .iterator();
+    operator.repairStatus = looks::next;
+
+    Ended ended = hypha("repair");
+
+    assertThat(ended.status()).as(ended.err()).isZero();
+    assertThat(ended.out())
+        .contains(
+            "a     30 ",
+            "b     7 ",
+            "37 comparisons, 37 keys repaired, 37 B sent.",
+            "No answer from c.");
+  }
+
+  @Test
+  void repairThatStandsStillFailsAndNamesTheNode() {
+    operator.repair = () -> repairs(report("a", 1, 0, 0), report("b", 1, 0, 0));
+    operator.repairStatus = () -> repairs(report("a", 1, 0, 1), report("b", 1, 3, 0));
+    RepairCommand repair =
+        CommandLine.populateCommand(
+            new RepairCommand(Duration.ofMillis(300)), "--json", "--url", url());
+
+    assertThatThrownBy(repair::call).hasMessageStartingWith("no progress for 0.3s on b;");
   }
 
   @Test
@@ -286,6 +341,15 @@ class OperatorCommandsTest {
       change.run();
       return Optional.empty();
     };
+  }
+
+  private static RepairStatus repairs(Report... nodes) {
+    return new RepairStatus(List.of(nodes), ids("c"));
+  }
+
+  private static Report report(String id, int incarnation, int repairing, long count) {
+    var repair = new Vitals.Repair(repairing, 0, count, count, count);
+    return new Report(run(id, incarnation), 1, List.of(), new Vitals(0, false, Map.of(), repair));
   }
 
   private Rebalance record(Rebalance rebalance) {

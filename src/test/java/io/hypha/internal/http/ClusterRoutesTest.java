@@ -17,6 +17,7 @@ import io.hypha.internal.node.ScriptedOperator;
 import io.hypha.internal.rebalance.Health;
 import io.hypha.internal.rebalance.Loss;
 import io.hypha.internal.rebalance.OperatorException.Kind;
+import io.hypha.internal.rebalance.Vitals;
 import io.hypha.internal.ring.Chart;
 import io.hypha.internal.ring.NodeId;
 import java.io.IOException;
@@ -36,7 +37,13 @@ class ClusterRoutesTest {
   private static final Loss LOSS = new Loss(ids("10.0.0.2:7355"), ids("local"), 3, 1);
   private static final Health DEGRADED =
       new Health(
-          100, 40, 2, 3, 7, 0, List.of(new Health.Share(new NodeId("local"), 256, 90, 100, 4096)));
+          100,
+          40,
+          2,
+          3,
+          7,
+          0,
+          List.of(new Health.Share(new NodeId("local"), 256, 90, 100, 4096, Vitals.NONE)));
 
   @AutoClose private static final Served HTTP = new Served();
 
@@ -56,7 +63,8 @@ class ClusterRoutesTest {
         get("/health/replication"),
         """
         {'status':'degraded','total_keys':100,'under_replicated':40,'over_replicated':2,
-         'target_replicas':3,'cluster_size':1,'degraded_ranges':7,'critical_ranges':0}""");
+         'target_replicas':3,'cluster_size':1,'degraded_ranges':7,'critical_ranges':0,
+         'nodes':[{'id':'local','clock_skew_ms':0,'clock_skewed':false}],'disputed_buckets':{}}""");
 
     operator.health = ScriptedOperator.failing(Kind.UNAVAILABLE, "no cluster yet");
     JsonNode unknown = get("/health/replication");

@@ -17,14 +17,18 @@ import io.hypha.internal.ring.Layout;
 import io.hypha.internal.ring.NodeId;
 import io.hypha.internal.ring.RangeId;
 import io.hypha.internal.ring.Ring;
+import io.hypha.internal.store.BucketId;
+import io.hypha.internal.store.Store;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Function;
 import java.util.function.LongSupplier;
 import java.util.function.UnaryOperator;
 import org.apache.pekko.actor.typed.ActorSystem;
@@ -110,7 +114,8 @@ public final class LocalNode implements Node {
         defaults.rebalance(),
         defaults.transfer(),
         defaults.healing(),
-        buckets);
+        buckets,
+        Map.of());
   }
 
   @Override
@@ -230,6 +235,11 @@ public final class LocalNode implements Node {
     int ranges = settings.layout().ranges();
     var healing = new Census.Healing(0, 0, 0, 0, 0, 0, 0, 0, 0, false);
     return new NodeStats(keys, 0, ranges, ranges, 0, ranges, ranges, 0, 0, 0, 0, healing, 0);
+  }
+
+  @Override
+  public <T> CompletionStage<T> inspect(RangeId range, BucketId bucket, Function<Store, T> reader) {
+    throw new UnsupportedOperationException("only a real node shows its copies");
   }
 
   @Override

@@ -6,6 +6,7 @@ import io.hypha.internal.rebalance.Loss;
 import io.hypha.internal.rebalance.Operator;
 import io.hypha.internal.rebalance.OperatorException;
 import io.hypha.internal.rebalance.RebalanceStatus;
+import io.hypha.internal.rebalance.RepairStatus;
 import io.hypha.internal.ring.NodeId;
 import java.util.List;
 import java.util.Optional;
@@ -22,6 +23,8 @@ public final class ScriptedOperator implements Operator {
   public volatile Supplier<Optional<RebalanceStatus>> status = Optional::empty;
   public volatile Supplier<Rebalance> start = noLeader();
   public volatile Supplier<Rebalance> cancel = noLeader();
+  public volatile Supplier<RepairStatus> repair = () -> new RepairStatus(List.of(), List.of());
+  public volatile Supplier<RepairStatus> repairStatus = repair;
   public volatile Consumer<NodeId> leave = node -> {};
   public volatile Function<NodeId, Loss> remove = node -> ScriptedOperator.<Loss>noLeader().get();
   public volatile Supplier<Loss> planRecovery = noLeader();
@@ -77,6 +80,16 @@ public final class ScriptedOperator implements Operator {
   @Override
   public CompletionStage<Loss> recover(Set<NodeId> missing) {
     return answer(() -> recover.apply(missing));
+  }
+
+  @Override
+  public CompletionStage<RepairStatus> repair() {
+    return answer(repair);
+  }
+
+  @Override
+  public CompletionStage<RepairStatus> repairStatus() {
+    return answer(repairStatus);
   }
 
   private static <T> CompletionStage<T> answer(Supplier<T> script) {
