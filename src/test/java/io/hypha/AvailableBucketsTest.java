@@ -332,7 +332,11 @@ class AvailableBucketsTest {
   private HttpResponse<String> http(Hypha node, String line, String body, String... headers) {
     String[] words = line.split(" ", 2);
     HttpRequest.Builder request =
-        HttpRequest.newBuilder(URI.create("http://" + node.httpAddress().orElseThrow().replace(ADVERTISED, BOUND) + words[1]))
+        HttpRequest.newBuilder(
+                URI.create(
+                    "http://"
+                        + node.httpAddress().orElseThrow().replace(ADVERTISED, BOUND)
+                        + words[1]))
             .method(words[0], HttpRequest.BodyPublishers.ofString(body));
     if (headers.length > 0) {
       request.headers(headers);
