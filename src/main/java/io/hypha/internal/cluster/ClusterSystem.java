@@ -2,11 +2,13 @@ package io.hypha.internal.cluster;
 
 import com.typesafe.config.Config;
 import io.hypha.internal.link.Address;
+import io.hypha.internal.link.Memos;
 import io.hypha.internal.link.Ports;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import org.apache.pekko.actor.ActorRef;
@@ -31,20 +33,24 @@ final class ClusterSystem {
   private static final Duration STOP_TIMEOUT = Duration.ofSeconds(10);
 
   private final Membership.Options options;
+  private final Memos memos;
   private final Runnable changed;
   private final ActorSystem<?> system;
   private final Cluster cluster;
+  private final Pulse pulse;
   private final CountDownLatch admitted = new CountDownLatch(1);
   private final CountDownLatch removed = new CountDownLatch(1);
   private final CountDownLatch terminated = new CountDownLatch(1);
 
   private volatile List<Seat> seats = List.of();
+  private volatile Set<Long> heard = Set.of();
   private volatile boolean up;
   private boolean askedToJoin;
 
   /** Binds the cluster port. {@code changed} runs on a Pekko thread when the membership changes. */
-  ClusterSystem(Membership.Options options, Runnable changed) {
+  ClusterSystem(Membership.Options options, Memos memos, Runnable changed) {
     this.options = options;
+    this.memos = memos;
     this.changed = changed;
     // Artery would take a second or two to say the same, in several stack traces.
     Ports.requireFree(new Address(options.bindHost(), options.self().address().port()), "cluster");
@@ -59,11 +65,17 @@ final class ClusterSystem {
     system
         .getWhenTerminated()
         .whenCompleteAsync((done, failure) -> terminated.countDown(), Runnable::run);
+    pulse = new Pulse(uid());
+    memos.listen(Memos.Topic.PULSE, this::hear);
+    system
+        .scheduler()
+        .scheduleWithFixedDelay(
+            Pulse.INTERVAL, Pulse.INTERVAL, this::beat, system.executionContext());
   }
 
   /** A new actor system on the same port, which this one must have freed. */
   ClusterSystem successor() {
-    return new ClusterSystem(options, changed);
+    return new ClusterSystem(options, memos, changed);
   }
 
   ActorSystem<?> system() {
@@ -76,6 +88,11 @@ final class ClusterSystem {
 
   List<Seat> seats() {
     return seats;
+  }
+
+  /** The seats whose pulse it hears. */
+  Set<Long> heard() {
+    return heard;
   }
 
   /** Whether it has ever been Up or WeaklyUp. */
@@ -95,9 +112,7 @@ final class ClusterSystem {
 
   void join(Address contact) {
     askedToJoin = true;
-    cluster.join(
-        new org.apache.pekko.actor.Address(
-            cluster.selfAddress().protocol(), NAME, Seat.uriHost(contact), contact.port()));
+    cluster.join(systemAt(contact));
   }
 
   void weigh(Downing.Evidence evidence) {
@@ -129,6 +144,31 @@ final class ClusterSystem {
     if (!await(terminated, STOP_TIMEOUT)) {
       log.warn("The cluster actor system has not stopped after {} s", STOP_TIMEOUT.toSeconds());
     }
+  }
+
+  private org.apache.pekko.actor.Address systemAt(Address node) {
+    return new org.apache.pekko.actor.Address(
+        cluster.selfAddress().protocol(), NAME, Seat.uriHost(node), node.port());
+  }
+
+  private void beat() {
+    if (!isFinished()) {
+      pulse.beat(seats, (seat, beat) -> memos.send(seat.node().address(), Memos.Topic.PULSE, beat));
+    }
+    Set<Long> before = heard;
+    heard = pulse.heard(System.nanoTime());
+    if (!heard.equals(before)) {
+      changed.run();
+    }
+  }
+
+  /** Counts a beat as one of Pekko's heartbeats, from a member that Pekko has this node watch. */
+  private void hear(byte[] beat) {
+    pulse
+        .hear(beat, seats, System.nanoTime())
+        .map(seat -> systemAt(seat.node().address()))
+        .filter(cluster.failureDetector()::isMonitoring)
+        .ifPresent(cluster.failureDetector()::heartbeat);
   }
 
   private Behavior<Object> observer() {

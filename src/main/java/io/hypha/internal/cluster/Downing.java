@@ -11,12 +11,12 @@ import java.util.stream.Stream;
 /**
  * Decides which unreachable members to remove.
  *
- * <p>A member that is proved gone is removed at once, by anybody. One that is only silent is
- * removed after a while, by the side that has a majority of the charter's hosts; of two equal
- * sides, by the one with the first host. Other nodes come and go, so they are not counted, and nor
- * are hosts that an operator has given up. A host counts as soon as it greets, member or not: a
- * returning node cannot join while another is unreachable, so two of three that died would
- * otherwise lock each other out.
+ * <p>A member that is proved gone is removed at once, by anybody. One that is only silent, to this
+ * node and to all that it can ask, is removed after a while, by the side that has a majority of the
+ * charter's hosts; of two equal sides, by the one with the first host. Other nodes come and go, so
+ * they are not counted, and nor are hosts that an operator has given up. A host counts as soon as
+ * it greets, member or not: a returning node cannot join while another is unreachable, so two of
+ * three that died would otherwise lock each other out.
  *
  * <p>Two sides with different charters may each count a majority. They then become two Pekko
  * clusters, which {@link Joining} merges.
@@ -44,11 +44,13 @@ final class Downing {
     // for a majority against the last of them.
     boolean mayRemove = majority.lasts(hasMajority(evidence), Joining.SETTLE, now);
     long wait = patience.plus(TURN.multipliedBy(turn(evidence))).toNanos();
+    Witnesses witnesses = Witnesses.of(evidence.own().heard(), peers(evidence).toList());
     Map<Long, Long> suspects = new HashMap<>();
     List<Seat> removals = new ArrayList<>();
     for (Seat seat : evidence.own().seats()) {
       if (seat.suspect()) {
-        long since = suspectSince.getOrDefault(seat.uid(), now);
+        long since =
+            witnesses.clear(seat).alive() ? now : suspectSince.getOrDefault(seat.uid(), now);
         suspects.put(seat.uid(), since);
         if (isProvedGone(seat, evidence) || (mayRemove && now - since >= wait)) {
           removals.add(seat);

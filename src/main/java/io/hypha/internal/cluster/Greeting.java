@@ -13,6 +13,7 @@ import java.util.Set;
  * @param seat the id of its cluster actor system, member or not; {@link #NO_SEAT} while it has no
  *     charter, and once it is leaving
  * @param seats the Pekko cluster as it sees it; empty until it has joined one
+ * @param heard those of the seats whose {@link Pulse} it hears
  */
 record Greeting(
     NodeInfo node,
@@ -21,17 +22,19 @@ record Greeting(
     Optional<Charter> charter,
     List<Member> members,
     long seat,
-    List<Seat> seats) {
+    List<Seat> seats,
+    Set<Long> heard) {
 
   static final long NO_SEAT = 0;
 
   static Greeting unchartered(NodeInfo node, Layout layout, Set<NodeInfo> seedsSeen) {
-    return new Greeting(node, layout, seedsSeen, Optional.empty(), List.of(), NO_SEAT, List.of());
+    return new Greeting(
+        node, layout, seedsSeen, Optional.empty(), List.of(), NO_SEAT, List.of(), Set.of());
   }
 
   /** The same, but inviting nobody to found a cluster with this node or to join through it. */
   Greeting leaving() {
-    return new Greeting(node, layout, Set.of(), charter, members, NO_SEAT, List.of());
+    return new Greeting(node, layout, Set.of(), charter, members, NO_SEAT, List.of(), Set.of());
   }
 
   boolean belongsTo(Charter cluster) {

@@ -16,7 +16,7 @@ import java.util.Set;
 
 /** Greetings as JSON. A reader skips unknown fields, so adding one needs no new version. */
 final class GreetingFormat {
-  private static final int VERSION = 2;
+  private static final int VERSION = 3;
 
   private static final ObjectMapper JSON =
       JsonMapper.builder()
@@ -35,7 +35,8 @@ final class GreetingFormat {
       Optional<PackedCharter> charter,
       List<Member> members,
       long seat,
-      List<Seat> seats) {}
+      List<Seat> seats,
+      Set<Long> heard) {}
 
   private GreetingFormat() {}
 
@@ -50,7 +51,8 @@ final class GreetingFormat {
               greeting.charter().map(PackedCharter::of),
               greeting.members(),
               greeting.seat(),
-              greeting.seats()));
+              greeting.seats(),
+              greeting.heard()));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -73,7 +75,8 @@ final class GreetingFormat {
             read.charter().map(PackedCharter::unpack),
             read.members(),
             read.seat(),
-            read.seats());
+            read.seats(),
+            read.heard());
       }
     } catch (IOException | IllegalArgumentException | IndexOutOfBoundsException e) {
       throw new IllegalArgumentException("its greeting is malformed", e);

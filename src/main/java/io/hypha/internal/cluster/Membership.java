@@ -152,7 +152,7 @@ public final class Membership implements AutoCloseable {
       throw new IllegalStateException("a membership can be started once, before it is closed");
     }
     startedAt = System.nanoTime();
-    ClusterSystem system = new ClusterSystem(options, this::refreshSoon);
+    ClusterSystem system = new ClusterSystem(options, peering, this::refreshSoon);
     firstSystem = system;
     reportAt = System.nanoTime() + FIRST_REPORT.toNanos();
     thread.execute(() -> runRound(peering, system));

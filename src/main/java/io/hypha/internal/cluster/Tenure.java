@@ -106,7 +106,8 @@ final class Tenure {
               .map(run -> new Peering.RunId(run.id(), run.incarnation()))
               .collect(toSet()));
     }
-    roster.update(charter, seats(), peers());
+    Witnesses witnesses = Witnesses.of(system.heard(), peers());
+    roster.update(charter, seats().stream().map(witnesses::clear).toList(), peers());
     publisher.accept(greeting());
     if (up) {
       memberLog
@@ -181,6 +182,7 @@ final class Tenure {
         Optional.of(charter),
         roster.members(),
         system.uid(),
-        seats());
+        seats(),
+        system.heard());
   }
 }

@@ -6,6 +6,7 @@ import io.hypha.internal.cluster.CurrentCharter;
 import io.hypha.internal.cluster.Member;
 import io.hypha.internal.cluster.NodeInfo;
 import io.hypha.internal.link.Address;
+import io.hypha.internal.link.Memos;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -60,8 +61,8 @@ public final class ControlPlane implements ControlLog, Courier, AutoCloseable {
   }
 
   /** Call it with each cluster actor system in turn, once the node has a charter. */
-  public void bind(ActorSystem<?> clusterSystem) {
-    letterbox.open(clusterSystem, post::receive);
+  public void bind(ActorSystem<?> clusterSystem, Memos links) {
+    letterbox.open(clusterSystem, links, post::receive);
     loop.execute(
         () -> {
           if (node == null) {

@@ -4,6 +4,7 @@ import static io.hypha.internal.link.Frames.LENGTH_BYTES;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.ByteBufUtil;
 import io.netty.handler.codec.CorruptedFrameException;
 import org.jspecify.annotations.Nullable;
 
@@ -14,6 +15,8 @@ import org.jspecify.annotations.Nullable;
 final class FrameReader<M> {
   interface Receiver<M> {
     void message(int range, M message);
+
+    void memo(Memo memo);
 
     void signal(int signal);
   }
@@ -86,6 +89,15 @@ final class FrameReader<M> {
     return LENGTH_BYTES + length;
   }
 
+  private static Memo readMemo(ByteBuf body) {
+    Memos.Topic[] topics = Memos.Topic.values();
+    int topic = body.isReadable() ? body.readUnsignedByte() : topics.length;
+    if (topic >= topics.length) {
+      throw new CorruptedFrameException("a memo has no known topic");
+    }
+    return new Memo(topics[topic], ByteBufUtil.getBytes(body));
+  }
+
   private void deliver(ByteBuf in, int size) {
     int frameEnd = in.readerIndex() + size;
     int length = in.readInt();
@@ -94,6 +106,10 @@ final class FrameReader<M> {
       return;
     }
     int range = in.readUnsignedShort();
+    if (range == Frames.MEMO) {
+      receiver.memo(readMemo(in.readSlice(frameEnd - in.readerIndex())));
+      return;
+    }
     // Fences the codec in as a slice would, without an object for each message.
     int bufferEnd = in.writerIndex();
     M message = codec.read(in.writerIndex(frameEnd));

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 sealed interface Handshake {
   int MAGIC = 0x48595048; // "HYPH"
-  int VERSION = 2;
+  int VERSION = 3;
   int HEADER_BYTES = 11;
 
   /** The most that an unknown caller can make this node hold. */
@@ -24,8 +24,26 @@ sealed interface Handshake {
 
   int MAX_GREETING_BYTES = 8 << 20;
 
-  /** Asks {@code to} for a link; answered by a {@link Welcome} or a {@link Refusal}. */
-  record Hello(Identity from, NodeId to, int lane) implements Handshake {}
+  /** Concerns one lane; answered by a {@link Welcome} or a {@link Refusal}. */
+  sealed interface Call extends Handshake {
+    Hello hello();
+  }
+
+  /** Asks {@code to} for a link. */
+  record Hello(Identity from, NodeId to, int lane) implements Call {
+    @Override
+    public Hello hello() {
+      return this;
+    }
+  }
+
+  /** Asks a third node to pass the hello on, and all that follows in both directions. */
+  record RelayRequest(Hello hello) implements Call {}
+
+  record RelayedHello(Hello hello, NodeId relay) implements Call {}
+
+  /** Asks to move the lane's relayed link to this connection. */
+  record Shortcut(Hello hello) implements Call {}
 
   record Welcome(long incarnation, int loops) implements Handshake {
     public Welcome {
@@ -48,7 +66,9 @@ sealed interface Handshake {
     NO_SUCH_LANE,
     OTHER_CLUSTER,
     OTHER_NODE,
-    OTHER_VERSION
+    OTHER_VERSION,
+    /** The node has no steady, direct link to both ends, or relays all that it can. */
+    NO_RELAY
   }
 
   /** The other end is a Hypha node, of a release that this one cannot talk to. */
@@ -69,14 +89,17 @@ sealed interface Handshake {
     int kind;
     if (this instanceof Hello hello) {
       kind = 'H';
-      Identity from = hello.from();
-      body.writeLong(from.clusterId());
-      Wire.writeString(body, from.id().name());
-      body.writeLong(from.incarnation()).writeInt(from.loops());
-      Wire.writeString(body, from.address().host());
-      body.writeShort(from.address().port());
-      Wire.writeString(body, hello.to().name());
-      body.writeShort(hello.lane());
+      writeHello(body, hello);
+    } else if (this instanceof RelayRequest request) {
+      kind = 'T';
+      writeHello(body, request.hello());
+    } else if (this instanceof RelayedHello relayed) {
+      kind = 'V';
+      writeHello(body, relayed.hello());
+      Wire.writeString(body, relayed.relay().name());
+    } else if (this instanceof Shortcut shortcut) {
+      kind = 'S';
+      writeHello(body, shortcut.hello());
     } else if (this instanceof Welcome welcome) {
       kind = 'W';
       body.writeLong(welcome.incarnation()).writeInt(welcome.loops());
@@ -119,22 +142,35 @@ sealed interface Handshake {
 
   private static Handshake decodeBody(byte kind, ByteBuf body) throws ProtocolException {
     return switch (kind) {
-      case 'H' ->
-          new Hello(
-              new Identity(
-                  body.readLong(),
-                  readId(body),
-                  body.readLong(),
-                  body.readInt(),
-                  readAddress(body)),
-              readId(body),
-              body.readUnsignedShort());
+      case 'H' -> readHello(body);
+      case 'T' -> new RelayRequest(readHello(body));
+      case 'V' -> new RelayedHello(readHello(body), readId(body));
+      case 'S' -> new Shortcut(readHello(body));
       case 'W' -> new Welcome(body.readLong(), body.readInt());
       case 'R' -> new Refusal(Reason.values()[body.readUnsignedByte()]);
       case 'G' -> new Greeting(Wire.readBytes(body));
       case '?' -> new GreetingRequest();
       default -> throw new ProtocolException("its handshake is of the unknown kind " + kind);
     };
+  }
+
+  private static void writeHello(ByteBuf body, Hello hello) {
+    Identity from = hello.from();
+    body.writeLong(from.clusterId());
+    Wire.writeString(body, from.id().name());
+    body.writeLong(from.incarnation()).writeInt(from.loops());
+    Wire.writeString(body, from.address().host());
+    body.writeShort(from.address().port());
+    Wire.writeString(body, hello.to().name());
+    body.writeShort(hello.lane());
+  }
+
+  private static Hello readHello(ByteBuf body) throws ProtocolException {
+    return new Hello(
+        new Identity(
+            body.readLong(), readId(body), body.readLong(), body.readInt(), readAddress(body)),
+        readId(body),
+        body.readUnsignedShort());
   }
 
   private static Address readAddress(ByteBuf body) throws ProtocolException {

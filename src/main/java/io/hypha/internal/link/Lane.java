@@ -14,6 +14,10 @@ record Lane(NodeId peer, long incarnation, int index, int count) {
     return (range & (count - 1)) == index;
   }
 
+  boolean leadsTo(Identity run) {
+    return peer.equals(run.id()) && incarnation == run.incarnation();
+  }
+
   /** Whether the other lane leads to the same peer in another of its lives. */
   boolean supersedes(Lane other) {
     return peer.equals(other.peer) && (incarnation != other.incarnation || count != other.count);

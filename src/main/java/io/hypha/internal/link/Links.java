@@ -21,9 +21,11 @@ import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -38,6 +40,9 @@ import java.util.stream.IntStream;
  * travels on lane {@code r % lanes}, which both ends keep on the loop of that range, so a message
  * never changes thread. Each lane is one {@link Link}: ordered, and lossless until it is down. It
  * goes down as soon as its connection closes, or after the timeout if the peer falls silent.
+ *
+ * <p>A lane that cannot be had directly runs through a third node, and moves back without going
+ * down. A listener sees no difference.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Outcomes are passed on to the returned stages.
 public final class Links<M> implements Peering, AutoCloseable {
@@ -49,6 +54,9 @@ public final class Links<M> implements Peering, AutoCloseable {
   private final Dialer dialer;
   private final List<Switchboard<M>> switchboards;
   private final Reception<M> reception;
+  private final Paths paths = new Paths();
+  private final Map<Topic, Consumer<byte[]>> memoReaders = new ConcurrentHashMap<>();
+  private volatile Map<NodeId, Address> directory = Map.of();
 
   private Links(
       EventLoops loops,
@@ -59,7 +67,9 @@ public final class Links<M> implements Peering, AutoCloseable {
     this.loops = loops;
     channels = new DefaultChannelGroup(loops.loop(0), /* stayClosed= */ true);
     dialer = new Dialer(loops.channelType(), channels);
-    var shared = new Switchboard.Shared<>(timeout, codec, listener, dialer, new Warnings());
+    var shared =
+        new Switchboard.Shared<>(
+            timeout, codec, listener, this::read, dialer, paths, new Warnings());
     switchboards =
         IntStream.range(0, loops.count())
             .mapToObj(index -> new Switchboard<>(loops.loop(index), index, shared))
@@ -120,8 +130,40 @@ public final class Links<M> implements Peering, AutoCloseable {
    * accepted whether or not it is listed, and dropping one from the list does not close its links.
    */
   public void connectTo(Map<NodeId, Address> clusterAddresses) {
-    Map<NodeId, Address> directory = Map.copyOf(clusterAddresses);
-    onEachLoop(switchboard -> switchboard.connectTo(directory));
+    Map<NodeId, Address> peers = Map.copyOf(clusterAddresses);
+    directory = peers;
+    paths.expect(peers.keySet());
+    onEachLoop(switchboard -> switchboard.connectTo(peers));
+  }
+
+  @Override
+  public Path pathTo(Address clusterAddress) {
+    return linkedAt(clusterAddress).map(paths::to).orElse(Path.NONE);
+  }
+
+  @Override
+  public void send(Address clusterAddress, Topic topic, byte[] memo) {
+    linkedAt(clusterAddress)
+        .ifPresent(
+            peer -> post(switchboards.get(0), first -> first.send(peer, new Memo(topic, memo))));
+  }
+
+  @Override
+  public void listen(Topic topic, Consumer<byte[]> reader) {
+    memoReaders.put(topic, reader);
+  }
+
+  private void read(Memo memo) {
+    memoReaders.getOrDefault(memo.topic(), unheard -> {}).accept(memo.bytes());
+  }
+
+  /** An absent host may be listed at the same address as a node that has taken it. */
+  private Optional<NodeId> linkedAt(Address clusterAddress) {
+    return directory.entrySet().stream()
+        .filter(peer -> peer.getValue().equals(clusterAddress))
+        .map(Map.Entry::getKey)
+        .filter(peer -> paths.to(peer) != Path.NONE)
+        .findAny();
   }
 
   /**
@@ -225,12 +267,14 @@ public final class Links<M> implements Peering, AutoCloseable {
   }
 
   private void onEachLoop(Consumer<Switchboard<M>> action) {
-    for (Switchboard<M> switchboard : switchboards) {
-      try {
-        switchboard.loop().execute(() -> action.accept(switchboard));
-      } catch (RejectedExecutionException e) {
-        // The loop has shut down, and closed its links as it did.
-      }
+    switchboards.forEach(switchboard -> post(switchboard, action));
+  }
+
+  private void post(Switchboard<M> switchboard, Consumer<Switchboard<M>> action) {
+    try {
+      switchboard.loop().execute(() -> action.accept(switchboard));
+    } catch (RejectedExecutionException e) {
+      // The loop has shut down, and closed its links as it did.
     }
   }
 

@@ -16,12 +16,16 @@ final class Outbox<M> {
   /** A frame's header and its place in the queue; it makes even weightless messages count. */
   private static final int OVERHEAD = 32;
 
+  private static final int MOST_MEMO_BYTES = 4 << 20;
+
   /** With no message, {@code tag} is a signal; with one, it is the range. */
   private record Frame<M>(int tag, @Nullable M message, long weight) {}
 
   private final ArrayDeque<Frame<M>> frames = new ArrayDeque<>();
   private final MessageCodec<M> codec;
+  private final ArrayDeque<Memo> memos = new ArrayDeque<>();
   private long weight;
+  private long memoBytes;
 
   Outbox(MessageCodec<M> codec) {
     this.codec = codec;
@@ -35,6 +39,14 @@ final class Outbox<M> {
     add(new Frame<>(signal, null, OVERHEAD));
   }
 
+  /** It goes ahead of the other frames, or is dropped if too many memos wait. */
+  void addMemo(Memo memo) {
+    if (memoBytes < MOST_MEMO_BYTES) {
+      memos.add(memo);
+      memoBytes += memo.bytes().length + OVERHEAD;
+    }
+  }
+
   private void add(Frame<M> frame) {
     frames.add(frame);
     weight += frame.weight();
@@ -45,16 +57,21 @@ final class Outbox<M> {
   }
 
   boolean isEmpty() {
-    return frames.isEmpty();
+    return frames.isEmpty() && memos.isEmpty();
   }
 
   void clear() {
     frames.clear();
+    memos.clear();
     weight = 0;
+    memoBytes = 0;
   }
 
   /** Encodes the next frames, at least one, into a buffer that is sized for them by weight. */
   ByteBuf takeBatch(ByteBufAllocator allocator) {
+    if (!memos.isEmpty()) {
+      return takeMemo(allocator);
+    }
     long size = Math.max(frames.element().weight(), Math.min(weight, BATCH_BYTES));
     ByteBuf out = allocator.ioBuffer((int) Math.min(size, Frames.MAX_LENGTH));
     try {
@@ -68,6 +85,19 @@ final class Outbox<M> {
       out.release();
       throw e;
     }
+  }
+
+  @SuppressWarnings("EnumOrdinal")
+  private ByteBuf takeMemo(ByteBufAllocator allocator) {
+    Memo memo = memos.remove();
+    memoBytes -= memo.bytes().length + OVERHEAD;
+    int length = Frames.RANGE_BYTES + 1 + memo.bytes().length;
+    return allocator
+        .ioBuffer(Frames.LENGTH_BYTES + length)
+        .writeInt(length)
+        .writeShort(Frames.MEMO)
+        .writeByte(memo.topic().ordinal())
+        .writeBytes(memo.bytes());
   }
 
   private void encode(Frame<M> frame, ByteBuf out) {

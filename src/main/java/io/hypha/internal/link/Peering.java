@@ -6,7 +6,7 @@ import java.util.Set;
 import java.util.concurrent.CompletionStage;
 
 /** All that membership needs of the network. Safe on any thread. */
-public interface Peering extends Greetings {
+public interface Peering extends Greetings, Memos {
   /** One run of a node. */
   record RunId(NodeId id, long incarnation) {}
 

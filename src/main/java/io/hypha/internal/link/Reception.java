@@ -1,9 +1,11 @@
 package io.hypha.internal.link;
 
+import io.hypha.internal.link.Handshake.Call;
 import io.hypha.internal.link.Handshake.Greeting;
 import io.hypha.internal.link.Handshake.GreetingRequest;
 import io.hypha.internal.link.Handshake.Hello;
 import io.hypha.internal.link.Handshake.Reason;
+import io.hypha.internal.link.Handshake.RelayRequest;
 import io.hypha.internal.ring.NodeId;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
@@ -62,8 +64,8 @@ final class Reception<M> extends ChannelInitializer<Channel> {
     HandshakeReader.read(channel, Handshake.MAX_REQUEST_BYTES, timeout)
         .whenComplete(
             (handshake, failure) -> {
-              if (handshake instanceof Hello hello) {
-                admit(channel, hello);
+              if (handshake instanceof Call call) {
+                admit(channel, call);
               } else if (handshake instanceof GreetingRequest) {
                 greet(channel);
               } else if (failure instanceof Handshake.VersionException) {
@@ -92,10 +94,17 @@ final class Reception<M> extends ChannelInitializer<Channel> {
     }
   }
 
-  private void admit(Channel channel, Hello hello) {
+  private void admit(Channel channel, Call call) {
+    Hello hello = call.hello();
     Identity identity = self;
     Identity peer = hello.from();
-    if (identity == null) {
+    if (call instanceof RelayRequest) {
+      if (identity != null && peer.clusterId() == identity.clusterId()) {
+        handOver(channel, call);
+      } else {
+        Switchboard.refuse(channel, Reason.NO_RELAY);
+      }
+    } else if (identity == null) {
       callers.note(peer.address(), hello.to(), System.nanoTime());
       Switchboard.refuse(channel, Reason.NOT_SERVING);
     } else if (peer.clusterId() != identity.clusterId()) {
@@ -113,20 +122,21 @@ final class Reception<M> extends ChannelInitializer<Channel> {
           "%s is looking for %s, and this node is %s; check the ids and advertised addresses"
               .formatted(peer.id(), hello.to(), identity.id()));
     } else {
-      handOver(channel, hello, switchboards.get(hello.lane() % switchboards.size()));
+      handOver(channel, call);
     }
   }
 
   /** Only the hello tells which loop a connection belongs on, so most have to move. */
-  private void handOver(Channel channel, Hello hello, Switchboard<M> switchboard) {
+  private void handOver(Channel channel, Call call) {
+    Switchboard<M> switchboard = switchboards.get(call.hello().lane() % switchboards.size());
     if (switchboard.loop().inEventLoop()) {
-      switchboard.accept(channel, hello);
+      switchboard.accept(channel, call);
       return;
     }
     ChannelFutureListener arrived =
         registered -> {
           if (registered.isSuccess()) {
-            switchboard.accept(channel, hello);
+            switchboard.accept(channel, call);
           }
         };
     channel

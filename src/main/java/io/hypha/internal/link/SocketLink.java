@@ -6,20 +6,19 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
-import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.SingleThreadEventLoop;
-import io.netty.channel.WriteBufferWaterMark;
 import io.netty.handler.codec.CorruptedFrameException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
 
 /**
- * A link over one TCP connection, confined to that connection's event loop.
+ * A link over a {@link Cable}, to the peer or to a relay, confined to its event loop.
  *
  * <p>Sending only queues. The queue is written when the loop has done all the reads and tasks of
  * its turn, so a batch is as large as the load makes it and never waits for a timer.
@@ -37,17 +36,17 @@ import org.slf4j.event.Level;
  * Only what the leaver sends after its END is dropped. Some such gap must exist, since one end goes
  * down first and the other cannot know at once.
  */
-@SuppressWarnings("FutureReturnValueIgnored") // A failed write comes back as exceptionCaught.
-final class SocketLink<M> extends ChannelInboundHandlerAdapter
-    implements Link<M>, FrameReader.Receiver<M> {
+@SuppressWarnings("FutureReturnValueIgnored") // A failed write comes back from the cable.
+final class SocketLink<M> implements Link<M>, FrameReader.Receiver<M>, Cable.User {
   private static final Logger log = LoggerFactory.getLogger(SocketLink.class);
 
   private static final long PING_NANOS = Duration.ofMillis(250).toNanos();
   private static final long UNWRITABLE_ABOVE = 4 << 20;
   private static final long WRITABLE_BELOW = 2 << 20;
   private static final long CLOSE_ABOVE = 512 << 20;
-  private static final WriteBufferWaterMark ENCODED_BYTES =
-      new WriteBufferWaterMark(256 << 10, 1 << 20);
+
+  /** Longer than two nodes take to link up by themselves, once the network lets them. */
+  private static final long STEADY_NANOS = Duration.ofMillis(1_500).toNanos();
 
   private enum State {
     /** Welcomed, but the dialer may have given up long ago. The listener knows nothing yet. */
@@ -56,15 +55,18 @@ final class SocketLink<M> extends ChannelInboundHandlerAdapter
     DOWN
   }
 
-  private final Channel channel;
+  private final Cable cable;
   private final SingleThreadEventLoop loop;
   private final Lane lane;
   private final LinkListener<M> listener;
+  private final Consumer<Memo> memoReader;
+  private final Runnable routed;
   private final Outbox<M> outbox;
   private final FrameReader<M> reader;
   private final Runnable flush = this::flush;
   private final CompletableFuture<Void> closed = new CompletableFuture<>();
 
+  private @Nullable NodeId relay;
   private State state = State.UNCONFIRMED;
   private boolean writable = true;
   private boolean flushScheduled;
@@ -77,15 +79,24 @@ final class SocketLink<M> extends ChannelInboundHandlerAdapter
 
   private long silentNanos;
   private long idleNanos;
+  private long ageNanos;
 
-  SocketLink(Channel channel, Lane lane, MessageCodec<M> codec, LinkListener<M> listener) {
-    this.channel = channel;
+  /** {@code routed} runs as the link comes up, and again if it leaves its relay. */
+  SocketLink(
+      Channel channel,
+      Lane lane,
+      @Nullable NodeId relay,
+      Switchboard.Shared<M> shared,
+      Runnable routed) {
+    this.cable = new Cable(channel, this);
     this.loop = (SingleThreadEventLoop) channel.eventLoop();
     this.lane = lane;
-    this.listener = listener;
-    this.outbox = new Outbox<>(codec);
-    this.reader = new FrameReader<>(channel.alloc(), codec, this);
-    channel.config().setWriteBufferWaterMark(ENCODED_BYTES);
+    this.relay = relay;
+    this.listener = shared.listener();
+    this.memoReader = shared.memoReader();
+    this.routed = routed;
+    this.outbox = new Outbox<>(shared.codec());
+    this.reader = new FrameReader<>(channel.alloc(), shared.codec(), this);
   }
 
   @Override
@@ -124,8 +135,42 @@ final class SocketLink<M> extends ChannelInboundHandlerAdapter
     scheduleFlush();
   }
 
+  void send(Memo memo) {
+    if (!sealed && state == State.UP) {
+      outbox.addMemo(memo);
+      scheduleFlush();
+    }
+  }
+
   Lane lane() {
     return lane;
+  }
+
+  @Nullable NodeId relay() {
+    return relay;
+  }
+
+  Cable cable() {
+    return cable;
+  }
+
+  /** Whether it is direct, and sound enough to rest a relayed link on. */
+  boolean isSteady(Duration timeout) {
+    return isInService()
+        && relay == null
+        && ageNanos >= STEADY_NANOS
+        && silentNanos < timeout.toNanos() / 2;
+  }
+
+  /** Whether it is relayed, and free to take a direct connection. */
+  boolean canMove() {
+    return isInService() && relay != null && !cable.hasMoved();
+  }
+
+  /** Goes over to a direct connection that the peer holds ready. */
+  void moveTo(Channel channel) {
+    cable.prepare(channel);
+    cable.moveOutput();
   }
 
   /** Completes on the loop, after the listener has heard {@code down}. */
@@ -139,7 +184,7 @@ final class SocketLink<M> extends ChannelInboundHandlerAdapter
     try {
       goUp();
     } catch (RuntimeException e) {
-      fail(e);
+      failed(e);
     }
   }
 
@@ -156,6 +201,7 @@ final class SocketLink<M> extends ChannelInboundHandlerAdapter
     }
     silentNanos += elapsedNanos;
     idleNanos += elapsedNanos;
+    ageNanos += elapsedNanos;
     if (idleNanos >= PING_NANOS && outbox.isEmpty()) {
       sendSignal(Frames.PING);
     }
@@ -167,25 +213,25 @@ final class SocketLink<M> extends ChannelInboundHandlerAdapter
     }
     sealed = true;
     outbox.clear();
-    channel.close();
+    cable.close();
     goDown(level, reason);
     closed.complete(null);
   }
 
   @Override
-  public void channelRead(ChannelHandlerContext context, Object bytes) {
-    ByteBuf in = (ByteBuf) bytes;
-    try {
-      silentNanos = 0;
-      if (state == State.UNCONFIRMED) {
-        goUp();
-      }
-      if (state == State.UP) {
-        reader.read(in);
-      }
-    } finally {
-      in.release();
+  public void read(ByteBuf bytes) {
+    silentNanos = 0;
+    if (state == State.UNCONFIRMED) {
+      goUp();
     }
+    if (state == State.UP) {
+      reader.read(bytes);
+    }
+  }
+
+  @Override
+  public void memo(Memo memo) {
+    memoReader.accept(memo);
   }
 
   @Override
@@ -216,30 +262,41 @@ final class SocketLink<M> extends ChannelInboundHandlerAdapter
         scheduleFlush();
         goDown(Level.DEBUG, "closed after a farewell");
       }
+      case Frames.MOVED -> {
+        if (state == State.UP) {
+          cable.moveInput();
+          relay = null;
+          routed.run();
+        }
+      }
       default -> throw new CorruptedFrameException("a frame holds the unknown signal " + signal);
     }
   }
 
   @Override
-  public void channelWritabilityChanged(ChannelHandlerContext context) {
-    if (channel.isWritable() && !outbox.isEmpty()) {
+  public void writable() {
+    if (!outbox.isEmpty()) {
       scheduleFlush();
     }
   }
 
   @Override
-  public void channelInactive(ChannelHandlerContext context) {
+  public void ended() {
     close(Level.INFO, "the connection was closed");
   }
 
   @Override
-  public void handlerRemoved(ChannelHandlerContext context) {
+  public void unplugged() {
     reader.release();
   }
 
+  /** A message may have been lost, and a link that is up loses none. */
   @Override
-  public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-    fail(cause);
+  public void failed(Throwable cause) {
+    if (!(cause instanceof IOException)) {
+      log.error("The {} failed", lane, cause);
+    }
+    close(Level.INFO, cause.toString());
   }
 
   @Override
@@ -247,17 +304,14 @@ final class SocketLink<M> extends ChannelInboundHandlerAdapter
     return lane.toString();
   }
 
-  /** A message may have been lost, and a link that is up loses none. */
-  private void fail(Throwable cause) {
-    if (!(cause instanceof IOException)) {
-      log.error("The {} failed", lane, cause);
-    }
-    close(Level.INFO, cause.toString());
+  private boolean isInService() {
+    return state == State.UP && !leaving;
   }
 
   private void goUp() {
     state = State.UP;
     log.debug("The {} is up", lane);
+    routed.run();
     listener.up(this);
   }
 
@@ -307,12 +361,13 @@ final class SocketLink<M> extends ChannelInboundHandlerAdapter
     if (endDue) {
       seal();
     }
+    Channel channel = cable.out();
     try {
       while (!outbox.isEmpty() && channel.isWritable()) {
         channel.write(outbox.takeBatch(channel.alloc()), channel.voidPromise());
       }
     } catch (RuntimeException | OutOfMemoryError e) {
-      fail(e);
+      failed(e);
       return;
     }
     idleNanos = 0;

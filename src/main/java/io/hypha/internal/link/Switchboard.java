@@ -1,16 +1,21 @@
 package io.hypha.internal.link;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
+
+import io.hypha.internal.link.Handshake.Call;
 import io.hypha.internal.link.Handshake.Hello;
 import io.hypha.internal.link.Handshake.Reason;
 import io.hypha.internal.link.Handshake.Refusal;
+import io.hypha.internal.link.Handshake.RelayRequest;
+import io.hypha.internal.link.Handshake.RelayedHello;
+import io.hypha.internal.link.Handshake.Shortcut;
 import io.hypha.internal.link.Handshake.Welcome;
 import io.hypha.internal.ring.NodeId;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.EventLoop;
 import io.netty.util.concurrent.Future;
-import java.net.ProtocolException;
-import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -18,9 +23,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.event.Level;
 
@@ -28,33 +33,30 @@ import org.slf4j.event.Level;
  * Keeps one link on each lane of one event loop, and is confined to that loop. All the lanes that
  * could ever carry a range are on the range's loop, so switchboards need not agree on anything.
  *
- * <p>Either end may dial. If both hellos are under way at once, the lower id refuses the other's.
+ * <p>Either end may dial, directly or through a relay. If calls of both are under way at once, the
+ * lower id refuses the other's.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // A failed write closes its channel.
 final class Switchboard<M> {
   private static final long TICK_NANOS = Duration.ofMillis(50).toNanos();
-  private static final long REDIAL_NANOS = Duration.ofMillis(100).toNanos();
 
   /** What the switchboards of a node have in common. */
   record Shared<M>(
       Duration timeout,
       MessageCodec<M> codec,
       LinkListener<M> listener,
+      Consumer<Memo> memoReader,
       Dialer dialer,
+      Paths paths,
       Warnings warnings) {}
 
   private record SlotId(NodeId peer, int lane) {}
 
-  private static final class Slot<M> {
-    @Nullable SocketLink<M> link;
-    boolean dialing;
-    boolean helloSent;
-    long dialAt;
-  }
-
   private final EventLoop loop;
   private final int loopIndex;
   private final Shared<M> shared;
+  private final Outgoing<M> outgoing;
+  private final Relay relay;
   private final Map<SlotId, Slot<M>> slots = new HashMap<>();
 
   /** From each peer's last handshake. Until then a peer is taken to have no more loops than we. */
@@ -74,6 +76,8 @@ final class Switchboard<M> {
     this.loop = loop;
     this.loopIndex = loopIndex;
     this.shared = shared;
+    outgoing = new Outgoing<>(this, shared);
+    relay = new Relay(shared.dialer(), shared.timeout());
   }
 
   EventLoop loop() {
@@ -102,15 +106,40 @@ final class Switchboard<M> {
     }
   }
 
-  /** Takes a connection whose hello names this cluster, this node and a lane of this loop. */
-  void accept(Channel channel, Hello hello) {
+  void send(NodeId peer, Memo memo) {
+    Slot<M> slot = slots.get(new SlotId(peer, loopIndex));
+    if (slot != null && slot.link != null) {
+      slot.link.send(memo);
+    }
+  }
+
+  /** Takes a call from this cluster for a lane of this loop. */
+  void accept(Channel channel, Call call) {
     if (self == null || !channel.isActive()) {
       refuse(channel, Reason.NOT_SERVING);
-      return;
+    } else if (call instanceof RelayRequest) {
+      passOn(self, channel, call.hello());
+    } else {
+      answer(self, channel, call);
     }
-    Identity peer = hello.from();
-    Lane lane =
-        new Lane(peer.id(), peer.incarnation(), hello.lane(), Math.max(self.loops(), peer.loops()));
+  }
+
+  private void passOn(Identity identity, Channel channel, Hello hello) {
+    Address callee = directory.get(hello.to());
+    List<Lane> steady = steadyLanes();
+    if (callee != null
+        && steady.stream().anyMatch(lane -> lane.peer().equals(hello.to()))
+        && steady.stream().anyMatch(lane -> lane.leadsTo(hello.from()))) {
+      relay.connect(channel, hello, identity.id(), callee);
+    } else {
+      refuse(channel, Reason.NO_RELAY);
+    }
+  }
+
+  private void answer(Identity identity, Channel channel, Call call) {
+    Identity peer = call.hello().from();
+    int lanes = Math.max(identity.loops(), peer.loops());
+    Lane lane = new Lane(peer.id(), peer.incarnation(), call.hello().lane(), lanes);
     if (lane.index() >= lane.count()) {
       refuse(channel, Reason.NO_SUCH_LANE);
       return;
@@ -119,16 +148,19 @@ final class Switchboard<M> {
       refuse(channel, Reason.LANE_TAKEN);
       return;
     }
-    Welcome welcome = new Welcome(self.incarnation(), self.loops());
-    Slot<M> slot = slot(self, new SlotId(peer.id(), lane.index()));
-    boolean oursWins = slot.helloSent && self.id().compareTo(peer.id()) < 0;
+    Slot<M> slot = slot(identity, new SlotId(peer.id(), lane.index()));
+    boolean oursWins = slot.unanswered > 0 && identity.id().compareTo(peer.id()) < 0;
     closeOtherIncarnations(lane);
-    if (slot.link != null || oursWins) {
+    SocketLink<M> held = slot.link;
+    if (!oursWins && call instanceof Shortcut && held != null && held.canMove()) {
+      held.cable().prepare(channel);
+    } else if (!oursWins && !(call instanceof Shortcut) && held == null) {
+      install(slot, channel, lane, call instanceof RelayedHello passed ? passed.relay() : null);
+    } else {
       refuse(channel, Reason.LANE_TAKEN);
       return;
     }
-    install(slot, channel, lane);
-    channel.writeAndFlush(welcome.encode());
+    channel.writeAndFlush(new Welcome(identity.incarnation(), identity.loops()).encode());
   }
 
   static void refuse(Channel channel, Reason reason) {
@@ -158,6 +190,23 @@ final class Switchboard<M> {
     links().forEach(link -> link.close(Level.DEBUG, "this node is shutting down"));
   }
 
+  boolean isStopped() {
+    return stopped;
+  }
+
+  /** The peers that might pass a call on to this one, in the order of their ids. */
+  List<Map.Entry<NodeId, Address>> relays(NodeId callee) {
+    Set<NodeId> steady = steadyLanes().stream().map(Lane::peer).collect(toSet());
+    return directory.entrySet().stream()
+        .filter(peer -> steady.contains(peer.getKey()) && !peer.getKey().equals(callee))
+        .sorted(Map.Entry.comparingByKey())
+        .toList();
+  }
+
+  void forgetLanes(NodeId peer) {
+    laneCounts.remove(peer);
+  }
+
   private void stop() {
     stopped = true;
     self = null;
@@ -171,13 +220,14 @@ final class Switchboard<M> {
     for (SocketLink<M> link : links()) {
       link.tick(elapsed, shared.timeout());
     }
+    relay.tick(elapsed);
     slots.entrySet().removeIf(entry -> isObsolete(entry.getKey(), entry.getValue()));
     laneCounts.keySet().retainAll(directory.keySet());
     dialMissing();
   }
 
   private boolean isObsolete(SlotId id, Slot<M> slot) {
-    return slot.link == null && !slot.dialing && !directory.containsKey(id.peer());
+    return slot.isIdle() && !directory.containsKey(id.peer());
   }
 
   private void dialMissing() {
@@ -193,58 +243,14 @@ final class Switchboard<M> {
           int lanes = laneCounts.getOrDefault(peer, identity.loops());
           for (int lane = loopIndex; lane < lanes; lane += identity.loops()) {
             Slot<M> slot = slot(identity, new SlotId(peer, lane));
-            if (slot.link == null && !slot.dialing && System.nanoTime() - slot.dialAt >= 0) {
-              dial(slot, new Hello(identity, peer, lane), address);
-            }
+            outgoing.attend(slot, new Hello(identity, peer, lane), address);
           }
         });
   }
 
-  private void dial(Slot<M> slot, Hello hello, Address address) {
-    slot.dialing = true;
-    shared
-        .dialer()
-        .connect(loop, address, shared.timeout())
-        .thenCompose(channel -> shakeHands(slot, channel, hello, address))
-        .whenComplete(
-            (done, failure) -> {
-              slot.dialing = false;
-              slot.helloSent = false;
-              slot.dialAt = System.nanoTime() + REDIAL_NANOS + deference(hello.from(), hello.to());
-              Throwable cause = failure instanceof CompletionException ? failure.getCause() : null;
-              // A peer that is merely down is no news.
-              if (cause instanceof ProtocolException) {
-                warn(hello, address, String.valueOf(cause.getMessage()));
-              } else if (cause instanceof UnknownHostException) {
-                warn(hello, address, "its host name does not resolve");
-              }
-            });
-  }
-
-  private CompletableFuture<?> shakeHands(
-      Slot<M> slot, Channel channel, Hello hello, Address address) {
-    if (slot.link != null || stopped) {
-      channel.close();
-      return CompletableFuture.completedFuture(null);
-    }
-    slot.helloSent = true;
-    CompletableFuture<Handshake> answer =
-        HandshakeReader.read(channel, Handshake.MAX_REQUEST_BYTES, shared.timeout());
-    channel.writeAndFlush(hello.encode());
-    return answer.whenComplete(
-        (handshake, failure) -> {
-          if (handshake instanceof Welcome welcome && !stopped) {
-            welcomed(slot, channel, hello, welcome);
-            return;
-          }
-          channel.close();
-          if (handshake instanceof Refusal refusal) {
-            refused(hello, address, refusal.reason());
-          }
-        });
-  }
-
-  private void welcomed(Slot<M> slot, Channel channel, Hello hello, Welcome welcome) {
+  /** Takes a connection on which this node's hello was welcomed. */
+  void welcomed(
+      Slot<M> slot, Channel channel, Hello hello, Welcome welcome, @Nullable NodeId through) {
     int lanes = Math.max(hello.from().loops(), welcome.loops());
     Lane lane = new Lane(hello.to(), welcome.incarnation(), hello.lane(), lanes);
     if (isOusted(lane)) {
@@ -256,22 +262,7 @@ final class Switchboard<M> {
       // The peer welcomes nobody to a lane that it has a link on, so its end of this one is gone.
       slot.link.close(Level.INFO, "a new connection replaces it");
     }
-    install(slot, channel, lane).confirm();
-  }
-
-  private void refused(Hello hello, Address address, Reason reason) {
-    switch (reason) {
-      case OTHER_CLUSTER -> warn(hello, address, "the node there belongs to another cluster");
-      case OTHER_NODE -> warn(hello, address, "the node there has another id");
-      case NO_SUCH_LANE -> laneCounts.remove(hello.to());
-      case NOT_SERVING, LANE_TAKEN, OTHER_VERSION -> {}
-    }
-  }
-
-  private void warn(Hello hello, Address address, String reason) {
-    shared
-        .warnings()
-        .warn("Cannot link to " + hello.to() + " at " + address.linkAddress() + ": " + reason);
+    install(slot, channel, lane, through).confirm();
   }
 
   /**
@@ -300,30 +291,42 @@ final class Switchboard<M> {
     }
   }
 
-  private SocketLink<M> install(Slot<M> slot, Channel channel, Lane lane) {
-    SocketLink<M> link = new SocketLink<>(channel, lane, shared.codec(), shared.listener());
+  private SocketLink<M> install(
+      Slot<M> slot, Channel channel, Lane lane, @Nullable NodeId through) {
+    SocketLink<M> link = new SocketLink<>(channel, lane, through, shared, () -> routed(slot));
     slot.link = link;
     laneCounts.put(lane.peer(), lane.count());
-    link.closed().thenRun(() -> slot.link = null);
-    channel.pipeline().replace(HandshakeReader.class, "link", link);
+    link.closed()
+        .thenRun(
+            () -> {
+              slot.link = null;
+              slot.route.lost(System.nanoTime());
+              shared.paths().down(lane);
+            });
+    link.cable().plugIn();
     return link;
+  }
+
+  private void routed(Slot<M> slot) {
+    SocketLink<M> link = requireNonNull(slot.link);
+    slot.route.linked(link.lane().incarnation(), link.relay() != null, System.nanoTime());
+    shared.paths().runs(link.lane(), link.relay());
   }
 
   private Slot<M> slot(Identity identity, SlotId id) {
     return slots.computeIfAbsent(
         id,
-        missing -> {
-          Slot<M> slot = new Slot<>();
-          slot.dialAt = System.nanoTime() + deference(identity, id.peer());
-          return slot;
-        });
+        missing ->
+            new Slot<>(
+                new Route(System.nanoTime(), Outgoing.deference(identity.id(), id.peer())),
+                ThreadLocalRandom.current().nextInt()));
   }
 
-  /** The higher id holds back a little, so that dials seldom cross. */
-  private static long deference(Identity identity, NodeId peer) {
-    return identity.id().compareTo(peer) < 0
-        ? 0
-        : ThreadLocalRandom.current().nextLong(REDIAL_NANOS / 4, REDIAL_NANOS);
+  private List<Lane> steadyLanes() {
+    return links().stream()
+        .filter(link -> link.isSteady(shared.timeout()))
+        .map(SocketLink::lane)
+        .toList();
   }
 
   /** A copy, since closing a link changes its slot. */

@@ -314,7 +314,7 @@ public final class ClusterNode implements Node {
 
     @Override
     public void bound(ActorSystem<?> system) {
-      control.bind(system);
+      control.bind(system, links);
     }
 
     @Override

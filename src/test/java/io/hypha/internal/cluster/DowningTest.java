@@ -10,6 +10,7 @@ import static io.hypha.internal.cluster.Runs.alive;
 import static io.hypha.internal.cluster.Runs.charter;
 import static io.hypha.internal.cluster.Runs.departed;
 import static io.hypha.internal.cluster.Runs.greeting;
+import static io.hypha.internal.cluster.Runs.hearing;
 import static io.hypha.internal.cluster.Runs.hostedBy;
 import static io.hypha.internal.cluster.Runs.moved;
 import static io.hypha.internal.cluster.Runs.restarted;
@@ -35,6 +36,17 @@ class DowningTest {
     assertThat(at(11, cutOff, greeting(B))).isEmpty();
     assertThat(at(30, cutOff, greeting(B))).isEmpty();
     assertThat(at(31, cutOff, greeting(B))).containsExactly(suspect(C));
+  }
+
+  @Test
+  void suspectStaysWhileThisNodeOrAThirdHearsIt() {
+    Greeting own = greeting(A, alive(A), alive(B), suspect(C));
+
+    assertThat(at(0, own, hearing(greeting(B), C))).isEmpty();
+    assertThat(at(60, own, hearing(greeting(B), C))).isEmpty();
+    assertThat(at(120, hearing(own, C), greeting(B))).isEmpty();
+    assertThat(at(139, own, greeting(B))).isEmpty();
+    assertThat(at(140, own, greeting(B))).containsExactly(suspect(C));
   }
 
   @Test

@@ -212,7 +212,14 @@ class FoundingSimulationTest {
         return charter == null
             ? founding.greeting()
             : new Greeting(
-                self, Runs.LAYOUT, Set.of(), Optional.of(charter), List.of(), 0, List.of());
+                self,
+                Runs.LAYOUT,
+                Set.of(),
+                Optional.of(charter),
+                List.of(),
+                0,
+                List.of(),
+                Set.of());
       }
 
       private void conclude() {

@@ -17,7 +17,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class GreetingFormatTest {
-  private static final Greeting GREETING = greeting(A, alive(A), suspect(B));
+  private static final Greeting GREETING = Runs.hearing(greeting(A, alive(A), suspect(B)), B);
   private static final String JSON = new String(GreetingFormat.write(GREETING), UTF_8);
 
   @Test
@@ -31,12 +31,12 @@ class GreetingFormatTest {
   @Test
   void unknownFieldIsSkippedAndUnknownVersionIsNamed() {
     assertThat(read(JSON.replaceFirst("\\{", "{\"later\":[1],"))).isEqualTo(GREETING);
-    assertThatThrownBy(() -> read(JSON.replace("\"version\":2", "\"version\":3")))
-        .hasMessage("its greeting has version 3, and this node reads version 2");
+    assertThatThrownBy(() -> read(JSON.replace("\"version\":3", "\"version\":4")))
+        .hasMessage("its greeting has version 4, and this node reads version 3");
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"", "null", "[]", "{", "{\"version\":2}", "HTTP/1.1 400 Bad Request"})
+  @ValueSource(strings = {"", "null", "[]", "{", "{\"version\":3}", "HTTP/1.1 400 Bad Request"})
   void otherTextIsNoGreeting(String text) {
     assertThatThrownBy(() -> read(text)).hasMessage("its greeting is malformed");
   }

@@ -15,19 +15,21 @@ import java.net.ServerSocket;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
 import org.apache.pekko.actor.ExtendedActorSystem;
 import org.apache.pekko.actor.setup.ActorSystemSetup;
 import org.apache.pekko.actor.typed.ActorSystem;
 import org.apache.pekko.remote.RemoteActorRefProvider;
 import org.apache.pekko.remote.transport.ThrottlerTransportAdapter;
 
-/** Real memberships and actor systems on loopback. Greetings pass in memory. */
+/** Real memberships and actor systems on loopback. Greetings and memos pass in memory. */
 final class LoopbackCluster implements AutoCloseable {
   private static final String CONFIG =
       """
@@ -50,6 +52,8 @@ final class LoopbackCluster implements AutoCloseable {
     volatile List<Member> members = List.of();
     volatile Set<Peering.RunId> barred = Set.of();
     volatile RuntimeException failure;
+    private final Map<Topic, Consumer<byte[]>> readers = new ConcurrentHashMap<>();
+    private final Set<Run> unreached = ConcurrentHashMap.newKeySet();
     private volatile boolean isolated;
     private volatile boolean dead;
 
@@ -114,6 +118,13 @@ final class LoopbackCluster implements AutoCloseable {
       }
     }
 
+    /** Leaves no path between the two, not even a relayed link. */
+    void sever(Run other) {
+      unreached.add(other);
+      other.unreached.add(this);
+      blackhole(other.info.address(), true);
+    }
+
     /** Ends it with no word to its peers. */
     void kill() {
       isolate(true);
@@ -147,10 +158,30 @@ final class LoopbackCluster implements AutoCloseable {
 
     @Override
     public CompletionStage<byte[]> fetch(Address address) {
-      Run peer = listening.get(address.port());
-      return peer == null || peer.isolated || isolated
-          ? CompletableFuture.failedFuture(new ConnectException("Connection refused"))
-          : CompletableFuture.completedFuture(peer.membership.greeting());
+      return reach(address)
+          .map(peer -> CompletableFuture.completedFuture(peer.membership.greeting()))
+          .orElseGet(
+              () -> CompletableFuture.failedFuture(new ConnectException("Connection refused")));
+    }
+
+    @Override
+    public Path pathTo(Address address) {
+      return reach(address).isPresent() ? Path.DIRECT : Path.NONE;
+    }
+
+    @Override
+    public void send(Address address, Topic topic, byte[] memo) {
+      reach(address).map(peer -> peer.readers.get(topic)).ifPresent(reader -> reader.accept(memo));
+    }
+
+    @Override
+    public void listen(Topic topic, Consumer<byte[]> reader) {
+      readers.put(topic, reader);
+    }
+
+    private Optional<Run> reach(Address address) {
+      return Optional.ofNullable(listening.get(address.port()))
+          .filter(peer -> !peer.isolated && !isolated && !unreached.contains(peer));
     }
 
     @SuppressWarnings("deprecation") // Artery's test mode takes the commands of classic remoting.

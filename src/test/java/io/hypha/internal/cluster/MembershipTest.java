@@ -18,6 +18,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.pekko.cluster.Cluster;
 import org.awaitility.Awaitility;
 import org.awaitility.core.ThrowingRunnable;
@@ -111,6 +112,26 @@ class MembershipTest {
     assertThat(c.bound).isEqualTo(c.systems);
     assertThat(a.systems).hasSize(1);
     assertThat(b.systems).hasSize(1);
+  }
+
+  @Test
+  void nodesWithNoPathBetweenThemStayAliveWhileAThirdHearsBoth() {
+    Run a = cluster.start("a", seeds.get(0), seeds);
+    Run b = cluster.start("b", seeds.get(1), seeds);
+    Run c = cluster.start("c", seeds.get(2), seeds);
+    awaitAlive(a, b, c);
+
+    a.sever(c);
+    eventually(() -> assertThat(Cluster.get(b.systems.get(0)).state().getUnreachable()).hasSize(2));
+
+    // Longer than any node's patience and turn.
+    Awaitility.await()
+        .atMost(PATIENCE)
+        .during(Duration.ofSeconds(6))
+        .failFast(
+            "one was removed",
+            () -> Stream.of(a, b, c).anyMatch(r -> r.states().containsValue(DEAD)))
+        .until(() -> Stream.of(a, b, c).noneMatch(run -> run.states().containsValue(SUSPECT)));
   }
 
   @Test

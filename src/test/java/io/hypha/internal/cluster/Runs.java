@@ -75,7 +75,20 @@ final class Runs {
         Optional.of(charter),
         roster.members(),
         node.incarnation(),
-        List.of(seats));
+        List.of(seats),
+        Set.of());
+  }
+
+  static Greeting hearing(Greeting greeting, NodeInfo node) {
+    return new Greeting(
+        greeting.node(),
+        greeting.layout(),
+        greeting.seedsSeen(),
+        greeting.charter(),
+        greeting.members(),
+        greeting.seat(),
+        greeting.seats(),
+        Set.of(alive(node).uid()));
   }
 
   static Round round(Greeting... answers) {

@@ -9,11 +9,13 @@ import io.hypha.internal.cluster.Member.State;
 import io.hypha.internal.cluster.NodeInfo;
 import io.hypha.internal.cluster.PekkoConfig;
 import io.hypha.internal.link.Address;
+import io.hypha.internal.link.Memos;
 import io.hypha.internal.link.Ports;
 import io.hypha.internal.ring.Layout;
 import io.hypha.internal.ring.NodeId;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.apache.pekko.actor.typed.ActorSystem;
 import org.apache.pekko.actor.typed.javadsl.Behaviors;
@@ -92,7 +94,22 @@ public final class LoopbackNode implements AutoCloseable {
             Behaviors.empty(),
             "hypha",
             PekkoConfig.base(artery.withFallback(ControlPlane.actorConfig())));
-    control.bind(remote);
+    control.bind(remote, new NoLinks());
+  }
+
+  private static final class NoLinks implements Memos {
+    @Override
+    public Path pathTo(Address node) {
+      return Path.NONE;
+    }
+
+    @Override
+    public void send(Address node, Topic topic, byte[] memo) {
+      throw new AssertionError("there is no link to " + node);
+    }
+
+    @Override
+    public void listen(Topic topic, Consumer<byte[]> reader) {}
   }
 
   private static void stop(ActorSystem<?> system) {

@@ -51,6 +51,23 @@ class FramesTest implements FrameReader.Receiver<Note> {
   }
 
   @Test
+  void memosGoFirstAndThoseBeyondTheirBoundAreDropped() {
+    Outbox<Note> outbox = new Outbox<>(TestPeer.CODEC);
+    outbox.addSignal(Frames.PING);
+    for (int n = 0; n < 5; n++) {
+      outbox.addMemo(new Memo(Memos.Topic.LETTER, new byte[3 << 20]));
+    }
+
+    while (!outbox.isEmpty()) {
+      ByteBuf batch = outbox.takeBatch(allocator);
+      reader.read(batch);
+      batch.release();
+    }
+
+    assertThat(received).containsExactly("LETTER 3145728", "LETTER 3145728", "signal -1");
+  }
+
+  @Test
   void declaredLengthAloneAllocatesNothing() {
     reader.read(Unpooled.buffer().writeInt(Frames.MAX_LENGTH));
     reader.read(Unpooled.wrappedBuffer(new byte[1000]));
@@ -63,6 +80,11 @@ class FramesTest implements FrameReader.Receiver<Note> {
   @Override
   public void message(int range, Note note) {
     received.add(describe(range, note));
+  }
+
+  @Override
+  public void memo(Memo memo) {
+    received.add(memo.topic() + " " + memo.bytes().length);
   }
 
   @Override

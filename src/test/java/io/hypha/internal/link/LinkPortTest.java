@@ -39,11 +39,13 @@ class LinkPortTest {
   @ParameterizedTest(name = "{0}")
   @CsvSource({
     "an HTTP request,          false, 474554202f20485454502f312e310d0a0d0a",
-    "a huge handshake,         false, 485950480002487fffffff",
-    "a truncated hello,        false, 4859504800024800000001ff",
-    "an unknown handshake,     false, 4859504800027a00000000",
+    "a huge handshake,         false, 485950480003487fffffff",
+    "a truncated hello,        false, 4859504800034800000001ff",
+    "an unknown handshake,     false, 4859504800037a00000000",
     "a frame beyond the limit, true,  7fffffff",
     "an unknown signal,        true,  ffffff00",
+    "a move to nowhere,        true,  fffffffb",
+    "a memo without a topic,   true,  00000002ffff",
     "a truncated message,      true,  00000003000001ffffffffffffffffffffffff",
     "a message with a tail,    true,  0000000b00000000000100000000ff",
     "another lane's range,     true,  0000000a00010000000100000000",
