@@ -22,6 +22,7 @@ public final class Presence {
   private final Map<NodeId, Long> absentSince = new HashMap<>();
   private Set<NodeInfo> alive = Set.of();
   private long changedAt;
+  private long updatedAt;
 
   /** Times are elapsed milliseconds. */
   public void update(Charter charter, List<Member> members, long now) {
@@ -37,6 +38,17 @@ public final class Presence {
     absentSince.keySet().retainAll(absent);
     absent.forEach(node -> absentSince.putIfAbsent(node, now));
     changedAt = alive.equals(before) ? changedAt : now;
+    updatedAt = now;
+  }
+
+  /**
+   * Counts the time since the last update against nobody. It is for a node that knows no leader,
+   * and so may itself be the one that is cut off: as a partition heals, it must not replace the
+   * peers that it finds last.
+   */
+  void excuse(long now) {
+    absentSince.replaceAll((node, since) -> since + now - updatedAt);
+    updatedAt = now;
   }
 
   boolean isAlive(NodeInfo run) {

@@ -133,8 +133,12 @@ final class RebalancerActor extends AbstractBehavior<RebalancerActor.Command> {
   private Behavior<Command> proceed() {
     long now = Clocks.SYSTEM.elapsedMillis();
     Optional<Charter> charter = parts.charters().find();
+    Optional<NodeInfo> leader = parts.control().view().leader();
+    if (leader.isEmpty()) {
+      presence.excuse(now);
+    }
     charter.ifPresent(current -> presence.update(current, parts.members().get(), now));
-    boolean leading = parts.control().view().leader().equals(Optional.of(parts.self()));
+    boolean leading = leader.equals(Optional.of(parts.self()));
     while (!orders.isEmpty() && now - orders.element().at() > ORDER_LIFETIME.toMillis()) {
       refuse(orders.remove(), "the leader is too busy");
     }
