@@ -65,10 +65,23 @@ public final class Cluster implements AutoCloseable {
   }
 
   /** Founders on a {@link Network} that can be partitioned. */
-  public static Cluster inNamespaces(String name, int size) {
+  public static Cluster inNamespaces(String name, int size, String... settings) {
     Jar.require();
-    return new Cluster(
-        logDirectory(name), size, Jar.QUICK_START, List.of("insecure=true"), new Network());
+    List<String> all = Stream.concat(Stream.of("insecure=true"), Stream.of(settings)).toList();
+    return new Cluster(logDirectory(name), size, Jar.QUICK_START, all, new Network());
+  }
+
+  /** Repeats a check for a time, and fails as soon as it does. */
+  public static void hold(Duration time, Runnable check) {
+    long end = System.nanoTime() + time.toNanos();
+    await("the time is up")
+        .pollInterval(Duration.ofMillis(250))
+        .atMost(time.plus(PATIENCE))
+        .until(
+            () -> {
+              check.run();
+              return System.nanoTime() - end >= 0;
+            });
   }
 
   public static ConditionFactory await(String what) {
@@ -182,10 +195,22 @@ public final class Cluster implements AutoCloseable {
     for (ServerProcess one : inside) {
       for (ServerProcess other : nodes) {
         if (!inside.contains(other)) {
-          network().cut(everyNode.indexOf(one), everyNode.indexOf(other));
+          drop(one, other);
+          drop(other, one);
         }
       }
     }
+  }
+
+  /** Breaks the link between two nodes, in both directions. */
+  public void cut(ServerProcess one, ServerProcess other) {
+    cutOneWay(one, other);
+    cutOneWay(other, one);
+  }
+
+  public void cutOneWay(ServerProcess from, ServerProcess to) {
+    nodes.forEach(node -> node.note("packets from " + from + " to " + to + " are dropped"));
+    drop(from, to);
   }
 
   public void heal() {
@@ -220,6 +245,10 @@ public final class Cluster implements AutoCloseable {
     everyNode.add(node);
     nodes.add(node);
     return node;
+  }
+
+  private void drop(ServerProcess from, ServerProcess to) {
+    network().drop(everyNode.indexOf(from), everyNode.indexOf(to));
   }
 
   private Network network() {

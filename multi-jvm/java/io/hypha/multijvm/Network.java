@@ -51,10 +51,9 @@ final class Network implements AutoCloseable {
     return List.of("ip", "netns", "exec", namespace(host));
   }
 
-  /** Silently drops all packets between the two hosts. */
-  void cut(int one, int other) {
-    nft(one, "add rule ip faults input ip saddr " + address(other) + " drop");
-    nft(other, "add rule ip faults input ip saddr " + address(one) + " drop");
+  /** Silently drops all packets from one host to the other. */
+  void drop(int from, int to) {
+    nft(to, "add rule ip faults input ip saddr " + address(from) + " drop");
   }
 
   void heal() {

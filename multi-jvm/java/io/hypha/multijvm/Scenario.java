@@ -73,8 +73,10 @@ abstract class Scenario {
   /**
    * Shows that every node serves, and stops the load. Then nothing may be lost, the counters must
    * be exact, and each key must be on the three nodes that the ring names and on no other.
+   *
+   * @return every key that exists
    */
-  void audit(List<ServerProcess> nodes) {
+  List<String> audit(List<ServerProcess> nodes) {
     Ring ring = awaitRingOf(nodes);
     load.extendTo(nodes);
     load.awaitProgress(nodes);
@@ -91,6 +93,7 @@ abstract class Scenario {
                 assertReportsHealth(node, keys.size());
               }
             });
+    return keys;
   }
 
   /** Returns once the cluster has taken the request, which is safe to repeat. */

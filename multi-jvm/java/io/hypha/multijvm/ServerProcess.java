@@ -235,6 +235,15 @@ public final class ServerProcess {
     return log;
   }
 
+  /** How many lines of its log, over all its runs, have this text. */
+  long timesLogged(String text) {
+    try (Stream<String> lines = Files.lines(log)) {
+      return lines.filter(line -> line.contains(text)).count();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
   /** Puts what the harness did among the node's own lines. */
   void note(String event) {
     String line = LocalDateTime.now(ZoneId.systemDefault()) + " ===== " + event + "\n";

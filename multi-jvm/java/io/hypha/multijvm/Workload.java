@@ -87,6 +87,11 @@ public final class Workload implements AutoCloseable {
     return ledger;
   }
 
+  /** How many requests were refused or left in doubt so far. */
+  public int failures() {
+    return ledger.total(Outcome.REFUSED) + ledger.total(Outcome.IN_DOUBT);
+  }
+
   /** Waits until, from now on, each client of these nodes has had a long run of successes. */
   public void awaitProgress(List<ServerProcess> nodes) {
     List<Client> watched = clients.stream().filter(client -> nodes.contains(client.node)).toList();
