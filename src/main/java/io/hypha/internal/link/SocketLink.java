@@ -73,6 +73,7 @@ final class SocketLink<M> implements Link<M>, FrameReader.Receiver<M>, Cable.Use
   private boolean overflowed;
   private boolean leaving;
   private boolean endDue;
+  private boolean closing;
 
   /** Nothing more may be queued. */
   private boolean sealed;
@@ -208,9 +209,11 @@ final class SocketLink<M> implements Link<M>, FrameReader.Receiver<M>, Cable.Use
   }
 
   void close(Level level, String reason) {
-    if (closed.isDone()) {
+    // Closing fails the writes that wait, and their failure must not pass for the reason.
+    if (closing) {
       return;
     }
+    closing = true;
     sealed = true;
     outbox.clear();
     cable.close();
