@@ -16,8 +16,21 @@ abstract class NetworkScenario extends Scenario {
   /** From a cut: suspicion, the majority's patience, and the turns of the first few nodes. */
   static final Duration PAST_REMOVAL = Duration.ofSeconds(30);
 
+  final MergedBucket merged = new MergedBucket();
+
+  /** A fault that lasts past removal also outlasts hints and tombstones. */
   void startInNamespaces(String name, int size) {
-    start(Cluster.inNamespaces(name, size, "replace-after=" + REPLACE_AFTER.toSeconds() + "s"));
+    start(
+        Cluster.inNamespaces(
+            name,
+            size,
+            "replace-after=" + REPLACE_AFTER.toSeconds() + "s",
+            "hints.lifetime=15s",
+            "tombstone-lifetime=2s",
+            "repair.interval=8s",
+            MergedBucket.SETTING));
+    merged.writeThrough(cluster.nodes().get(0));
+    merged.verify(cluster.nodes(), COPIES);
   }
 
   /**
@@ -43,7 +56,12 @@ abstract class NetworkScenario extends Scenario {
         "%s: lasted %.1f s, and all were alive and healthy %.1f s later%n",
         name, (healed - began) / 1e9, (System.nanoTime() - healed) / 1e9);
 
+    awaitRingOf(cluster.nodes());
+    merged.verify(cluster.nodes(), COPIES);
+    merged.updateIn(otherKeys);
     List<String> keys = audit(cluster.nodes());
+    Cluster.await("the copies of default are identical")
+        .untilAsserted(() -> Digests.assertIdentical(cluster.nodes(), "default", COPIES));
     otherKeys.clear();
     otherKeys.addAll(keys);
     assertThat(rejoins.keySet())
@@ -58,7 +76,13 @@ abstract class NetworkScenario extends Scenario {
       for (ServerProcess observer : side) {
         side.forEach(node -> cluster.awaitState(observer, node, "alive"));
       }
+      side.forEach(merged::writeThrough);
     }
+  }
+
+  /** A figure of {@code /stats}, over all nodes. */
+  long total(String stat) {
+    return cluster.nodes().stream().mapToLong(node -> node.stat(stat)).sum();
   }
 
   void assertNobodyIsDead(List<ServerProcess> nodes) {

@@ -32,8 +32,12 @@ class PartitionIT extends NetworkScenario {
 
     try (Jedis inside = n1.connect()) {
       split("2|1, shorter than removal", sides, inside, Length.SHORT);
-      split("2|1, longer than removal", sides, inside, Length.LONG);
+      assertThat(total("hints_replayed")).isPositive();
+      long dropped = total("hints_dropped");
+      split("2|1, longer than removal and than hints last", sides, inside, Length.LONG);
+      assertThat(total("hints_dropped")).isGreaterThan(dropped);
     }
+    survive("the hint holder is killed", List.of(), () -> killHintHolder(n1, n2, n3));
     survive("a one-way link", List.of(), () -> oneWayLink(n1, n2));
     survive("a flapping link", List.of(), () -> flappingLink(n1, n3));
     assertThat(Rebalance.history(n1)).isEmpty();
@@ -123,6 +127,21 @@ class PartitionIT extends NetworkScenario {
     return observer.get("/cluster/members").findValuesAsText("id").contains(node.id());
   }
 
+  private void killHintHolder(ServerProcess absent, ServerProcess holder, ServerProcess third) {
+    cluster.partition(absent);
+    cluster.awaitState(absent, holder, "suspect");
+    cluster.awaitState(holder, absent, "suspect");
+    onEachSide(List.of(List.of(holder, third), List.of(absent)));
+    assertThat(holder.stat("hint_bytes")).isPositive();
+
+    holder.kill();
+    load.withdrawFrom(holder);
+    cluster.heal();
+
+    merged.verify(List.of(absent, third), COPIES - 1);
+    holder.restart();
+  }
+
   private void oneWayLink(ServerProcess from, ServerProcess to) {
     awaitRelay(from, to, () -> cluster.cutOneWay(from, to));
     int failures = load.failures();
@@ -146,6 +165,7 @@ class PartitionIT extends NetworkScenario {
     for (int flap = 0; flap < 7; flap++) {
       cluster.cut(one, other);
       Cluster.hold(Duration.ofSeconds(3), () -> assertNobodyIsDead(cluster.nodes()));
+      merged.writeThrough(flap % 2 == 0 ? one : other);
       cluster.heal();
       Cluster.hold(Duration.ofMillis(5_500), () -> assertNobodyIsDead(cluster.nodes()));
     }

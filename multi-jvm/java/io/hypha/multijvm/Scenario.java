@@ -13,7 +13,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 /** A test that changes a cluster of its own under load, and ends with {@link #audit}. */
 @Tag("system")
 abstract class Scenario {
-  private static final int COPIES = 3;
+  static final int COPIES = 3;
 
   Cluster cluster;
   Workload load;
