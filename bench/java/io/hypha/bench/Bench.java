@@ -34,14 +34,19 @@ final class Bench {
 
   public static void main(String[] args) throws IOException, InterruptedException {
     try {
+      String[] rest = Arrays.stream(args).skip(1).toArray(String[]::new);
       CommandLine line =
-          args.length > 0 && args[0].equals("rebalance")
-              ? RebalanceOptions.parse(Arrays.copyOfRange(args, 1, args.length))
-              : Options.parse(args);
+          switch (args.length == 0 ? "" : args[0]) {
+            case "rebalance" -> RebalanceOptions.parse(rest);
+            case "repair" -> RepairOptions.parse(rest);
+            default -> Options.parse(args);
+          };
       if (line.isUsageHelpRequested()) {
         line.usage(System.out);
       } else if (line.getCommand() instanceof RebalanceOptions options) {
         System.exit(new RebalanceBench(options).run());
+      } else if (line.getCommand() instanceof RepairOptions options) {
+        System.exit(new RepairBench(options).run());
       } else {
         System.exit(new Bench(line.getCommand()).run());
       }

@@ -23,7 +23,7 @@ import picocli.CommandLine.TypeConversionException;
     abbreviateSynopsis = true,
     usageHelpWidth = 100,
     description = "Measures Hypha beside Hazelcast and Redis, and prints a report in Markdown.",
-    footer = "To measure the join of a node instead, see bench/run rebalance --help.")
+    footer = "For other measurements, see bench/run rebalance --help and bench/run repair --help.")
 final class Options {
   /** How long each part of the run takes. */
   record Schedule(
