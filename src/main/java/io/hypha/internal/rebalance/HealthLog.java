@@ -5,7 +5,10 @@ import java.util.List;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Logs one line when a failure to replicate has lasted, and one when it has ended. */
+/**
+ * Logs one line when a failure to replicate has lasted, and one when it has ended. It also warns of
+ * each new {@link Dispute}.
+ */
 final class HealthLog {
   private static final Logger log = LoggerFactory.getLogger(Rebalancing.class);
 

@@ -6,7 +6,7 @@ import java.util.Map;
  * What a node reports of itself, beside what it holds.
  *
  * @param clockSkewMillis how far its clock is ahead of its peers'
- * @param clockSkewed whether that is beyond its limit, either way
+ * @param clockSkewed whether that is too far either way, so that it goes by theirs
  * @param availableBuckets the conflict policy of each that it declares, by name
  */
 public record Vitals(

@@ -10,6 +10,7 @@ import io.hypha.internal.command.CommandException;
 import io.hypha.internal.command.CommandException.Kind;
 import io.hypha.internal.control.LoopbackNode;
 import io.hypha.internal.replication.Level;
+import io.hypha.internal.store.BucketId;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
@@ -25,7 +26,8 @@ import org.junit.jupiter.api.Timeout;
 class CharterCatalogTest {
   private static final Duration PATIENCE = Duration.ofSeconds(60);
   private static final BucketPolicy CARTS =
-      new BucketPolicy("carts", Level.ALL, Level.ONE, 99, 2, OptionalInt.empty());
+      new BucketPolicy(
+          "carts", BucketId.Mode.SIBLINGS, Level.ALL, Level.ONE, 99, 2, OptionalInt.empty());
 
   private List<LoopbackNode> nodes = List.of();
 
