@@ -166,6 +166,7 @@ final class AvailableReplica {
       long sure = site.clock.sureMillis();
       for (Change.Remove due : Expiry.due(data(), sure)) {
         copy.expire(due.bucket(), due.key(), sure);
+        site.rest.stir();
       }
     }
   }

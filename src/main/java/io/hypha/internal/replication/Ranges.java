@@ -70,6 +70,7 @@ public final class Ranges implements LinkListener<Message> {
     } else {
       Request request =
           new Request(bucket, operation, level, minReplicas, site.now() + timeoutMillis, done);
+      site.rest.stir();
       site.backlog.take(request.weight());
       range(range).submit(request);
     }
@@ -98,19 +99,26 @@ public final class Ranges implements LinkListener<Message> {
     site.antiEntropy.run();
   }
 
-  public void tick() {
+  /** Runs the timers, and says whether the {@link #census} is worth taking again. */
+  public boolean tick() {
     long now = site.now();
     site.neighbours.tick(now);
-    all.forEach(range -> range.tick(now));
+    boolean skipped = site.rest.skips(now);
+    if (!skipped) {
+      all.forEach(range -> range.tick(now));
+      site.rest.review(now, this::census);
+    }
     site.transfers.advance();
     site.repairs.advance();
     site.handoff.tick(now);
+    return !skipped;
   }
 
   /** Takes the seats of a chart, unless it knows a later one. It need not see every chart. */
   public void follow(Chart chart) {
     if (chart.epoch() > epoch) {
       epoch = chart.epoch();
+      site.rest.stir();
       site.neighbours.follow(chart);
       all.forEach(range -> range.reseat(chart.seatsOf(range.id())));
     }
@@ -138,6 +146,7 @@ public final class Ranges implements LinkListener<Message> {
 
   /** Has every range that this node holds compare its copies with the other holders' now. */
   public void repair() {
+    site.rest.stir();
     all.stream()
         .flatMap(range -> Stream.ofNullable(range.available()))
         .forEach(AvailableReplica::hurryRepair);
@@ -155,6 +164,7 @@ public final class Ranges implements LinkListener<Message> {
 
   @Override
   public void up(Link<Message> link) {
+    site.rest.stir();
     List<Range> carried = carriedBy(link);
     if (!carried.isEmpty()) {
       site.neighbours.up(link, carried.get(0).id());
@@ -164,6 +174,7 @@ public final class Ranges implements LinkListener<Message> {
 
   @Override
   public void received(Link<Message> link, RangeId range, Message message) {
+    site.rest.received(message);
     if (message instanceof TimeCheck check) {
       site.neighbours.received(link, range, check);
     } else {
@@ -181,6 +192,7 @@ public final class Ranges implements LinkListener<Message> {
 
   @Override
   public void down(Link<Message> link) {
+    site.rest.stir();
     site.neighbours.down(link);
     carriedBy(link).forEach(range -> range.down(link));
   }

@@ -28,6 +28,7 @@ final class Site {
   final Neighbours neighbours;
   final Handoff handoff;
   final AntiEntropy antiEntropy;
+  final Rest rest;
 
   /** What each range's tail may keep even while {@link #tails} has no room. */
   final long tailShare;
@@ -70,6 +71,7 @@ final class Site {
     tombstoneShare = healing.tombstoneBytes() / Math.max(1, rangeCount);
     neighbours = new Neighbours(clocks, clock, limits, assignment.self());
     antiEntropy = new AntiEntropy(shell);
+    rest = new Rest(limits.heartbeatMillis());
     handoff = new Handoff(this, ranges);
   }
 
@@ -91,6 +93,7 @@ final class Site {
   }
 
   void leave() {
+    rest.stir();
     leaving = true;
   }
 

@@ -24,6 +24,8 @@ import org.slf4j.LoggerFactory;
 final class Crew implements Shell {
   private static final Logger log = LoggerFactory.getLogger(Crew.class);
 
+  private static final long FAILURE_LOG_MILLIS = 1_000;
+
   private record Actors(ActorRef<Workers.Wake> replica, ActorRef<BucketActor.Command> standIn) {}
 
   private final ActorSystem<?> system;
@@ -35,6 +37,7 @@ final class Crew implements Shell {
   private final @Nullable Actors[] actors;
   private final Map<RangeId, ActorRef<BucketActor.Command>> entities = new ConcurrentHashMap<>();
   private final List<Integer> unreportedLosses = new ArrayList<>();
+  private long failureLogAt = Clocks.SYSTEM.elapsedMillis();
   private long takeovers;
   private long possibleLosses;
 
@@ -80,9 +83,11 @@ final class Crew implements Shell {
     }
   }
 
-  /** Runs the protocol's timers, and says where it stands. */
-  LoopReport tick() {
-    ranges.tick();
+  /** Runs the protocol's timers, and says where it stands; null if that is as before. */
+  @Nullable LoopReport tick() {
+    if (!ranges.tick()) {
+      return null;
+    }
     if (!unreportedLosses.isEmpty()) {
       log.warn(
           "Acknowledged writes may have been lost in the ranges {}: too many of their replicas"
@@ -144,7 +149,13 @@ final class Crew implements Shell {
 
   @Override
   public void operationFailed(RangeId range, RuntimeException cause) {
-    log.error("A command failed in {}", range, cause);
+    // An application's resolver may fail at every read of a key.
+    long now = Clocks.SYSTEM.elapsedMillis();
+    if (now >= failureLogAt) {
+      failureLogAt = now + FAILURE_LOG_MILLIS;
+      log.error(
+          "A command failed in {}. Further failures are not logged for a second.", range, cause);
+    }
   }
 
   /**

@@ -77,7 +77,7 @@ public final class DataPlane implements Gateway, LinkListener<Message> {
   private final List<Part> parts;
   private volatile List<Crew> crews = List.of();
 
-  /** {@code onTick} runs on an event loop, each time that {@link #reports} has changed. */
+  /** {@code onTick} runs on an event loop, each time that {@link #reports} may have changed. */
   public DataPlane(
       EventLoops loops,
       int rangeCount,
@@ -269,7 +269,10 @@ public final class DataPlane implements Gateway, LinkListener<Message> {
     try {
       part.lobby.tick();
       if (part.crew != null) {
-        part.report = part.crew.tick();
+        LoopReport report = part.crew.tick();
+        if (report != null) {
+          part.report = report;
+        }
         onTick.run();
       }
     } catch (RuntimeException bug) {

@@ -13,9 +13,13 @@ final class HealingLog {
   /** Hints that go on being dropped are one event. */
   private static final long QUIET_MILLIS = 60_000;
 
+  /** A node that has heard only its one wrong peer so far should not take the blame. */
+  private static final long TIE_MILLIS = 10_000;
+
   private final long maxSkew;
   private final boolean watchesClock;
   private boolean clockOff;
+  private long agreedAt = Clocks.SYSTEM.elapsedMillis();
   private long dropped;
   private long quietFrom = Clocks.SYSTEM.elapsedMillis();
 
@@ -41,7 +45,9 @@ final class HealingLog {
   }
 
   private void noteClock(long skew, boolean outvoted) {
-    if (!clockOff && Math.abs(skew) > maxSkew) {
+    long now = Clocks.SYSTEM.elapsedMillis();
+    agreedAt = Math.abs(skew) > maxSkew ? agreedAt : now;
+    if (!clockOff && Math.abs(skew) > maxSkew && (outvoted || now - agreedAt > TIE_MILLIS)) {
       clockOff = true;
       log.warn(
           "This node's clock is {} ms {} its peers', which is beyond max-clock-skew. {}",
