@@ -13,6 +13,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import org.apache.pekko.actor.ActorRef;
 import org.apache.pekko.actor.BootstrapSetup;
+import org.apache.pekko.actor.ExtendedActorSystem;
 import org.apache.pekko.actor.typed.ActorSystem;
 import org.apache.pekko.actor.typed.Behavior;
 import org.apache.pekko.actor.typed.javadsl.Adapter;
@@ -30,6 +31,7 @@ final class ClusterSystem {
   private static final String NAME = "hypha";
   private static final Duration LEAVE_TIMEOUT = Duration.ofSeconds(3);
   private static final Duration DOWN_TIMEOUT = Duration.ofSeconds(1);
+  private static final Duration ORDERLY_STOP = Duration.ofSeconds(2);
   private static final Duration STOP_TIMEOUT = Duration.ofSeconds(10);
 
   private final Membership.Options options;
@@ -141,6 +143,12 @@ final class ClusterSystem {
 
   void stop() {
     system.terminate();
+    if (!await(terminated, ORDERLY_STOP)) {
+      // After a partition Artery's shutdown can hang, holding the port that a rejoin needs. This
+      // stops the system's actors without waiting for it, and their sockets close with them.
+      ExtendedActorSystem classic = (ExtendedActorSystem) system.classicSystem();
+      classic.stop(classic.systemGuardian());
+    }
     if (!await(terminated, STOP_TIMEOUT)) {
       log.warn("The cluster actor system has not stopped after {} s", STOP_TIMEOUT.toSeconds());
     }
