@@ -42,7 +42,7 @@ abstract class NetworkScenario extends Scenario {
     Map<ServerProcess, Long> rejoins =
         cluster.nodes().stream().collect(toMap(node -> node, NetworkScenario::rejoins));
     cluster.nodes().forEach(node -> node.note(name));
-    load = Workload.on(cluster.nodes());
+    load = Workload.gentlyOn(cluster.nodes());
     long began = System.nanoTime();
     fault.run();
 

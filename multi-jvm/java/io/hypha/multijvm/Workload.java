@@ -45,24 +45,31 @@ public final class Workload implements AutoCloseable {
 
   private final String prefix = "run" + RUNS.incrementAndGet() + ":";
   private final @Nullable String writeLevel;
+  private final Duration thinkTime;
   private final Ledger ledger = new Ledger();
   private final List<Client> clients = new ArrayList<>();
   private final Queue<String> surprises = new ConcurrentLinkedQueue<>();
   private final AtomicReference<String> firstFailure = new AtomicReference<>();
   private int clientsMade;
 
-  private Workload(@Nullable String writeLevel) {
+  private Workload(@Nullable String writeLevel, Duration thinkTime) {
     this.writeLevel = writeLevel;
+    this.thinkTime = thinkTime;
   }
 
   /** Starts clients that write at the default level, and returns once they all make progress. */
   public static Workload on(List<ServerProcess> nodes) {
-    return new Workload(null).begin(nodes);
+    return new Workload(null, THINK_TIME).begin(nodes);
+  }
+
+  /** As {@link #on}, but slower, for a test that lasts minutes and audits every key often. */
+  public static Workload gentlyOn(List<ServerProcess> nodes) {
+    return new Workload(null, THINK_TIME.multipliedBy(8)).begin(nodes);
   }
 
   /** As {@link #on}, but at the level {@code all}: one surviving replica has every write. */
   public static Workload writingToAll(List<ServerProcess> nodes) {
-    return new Workload("all").begin(nodes);
+    return new Workload("all", THINK_TIME).begin(nodes);
   }
 
   /** Starts clients on nodes that have none, and returns at once. */
@@ -206,7 +213,7 @@ public final class Workload implements AutoCloseable {
           }
           while (mayGoOn() && !jedis.isBroken()) {
             write(jedis);
-            LockSupport.parkNanos(THINK_TIME.toNanos());
+            LockSupport.parkNanos(thinkTime.toNanos());
           }
         } catch (JedisException notConnected) {
           lastFailure = notConnected.toString();
