@@ -34,7 +34,7 @@ final class RepairOptions {
 
   /** How long the idle cluster is left alone, and then as long again measured. */
   Duration idle() {
-    return Duration.ofSeconds(smoke ? 2 : 40);
+    return Duration.ofSeconds(smoke ? 2 : 60);
   }
 
   static CommandLine parse(String... args) {
