@@ -29,7 +29,13 @@ final class BucketSharding {
           pekko.cluster.sharding {
             passivation.strategy = none
             coordinator-state { write-majority-plus = 0, read-majority-plus = 0 }
-            distributed-data { majority-min-cap = 0, durable.keys = [] }
+            distributed-data {
+              majority-min-cap = 0
+              durable.keys = []
+              # The coordinator reads and writes a majority, and subscribes to nothing.
+              gossip-interval = 10s
+              notify-subscribers-interval = 10s
+            }
             buffer-size = 32768
           }
           pekko.actor.serialization-bindings { "%s" = jackson-json }
