@@ -1,5 +1,7 @@
 package io.hypha.bench;
 
+import static java.util.stream.Collectors.joining;
+
 import com.google.errorprone.annotations.FormatMethod;
 import com.google.errorprone.annotations.FormatString;
 import io.hypha.bench.Walk.Command;
@@ -25,6 +27,7 @@ import redis.clients.jedis.Jedis;
 final class RepairBench {
   private static final int DIFFERENCES = 100;
   private static final int OUTAGES = 3;
+  private static final int IDLE_STRETCHES = 5;
 
   /** A key and its value, as a client sends them. */
   private static final int ENTRY_BYTES =
@@ -101,28 +104,40 @@ final class RepairBench {
             / (double) (total("repair_comparisons") - comparisons));
   }
 
+  /**
+   * A JVM goes on compiling the paths of idling for minutes, so the last stretch is the one that is
+   * judged.
+   */
   private void measureIdling() throws InterruptedException {
-    Thread.sleep(options.idle().toMillis());
     long bytes = total("repair_bytes_sent");
+    List<Double> shares = new ArrayList<>();
+    while (shares.size() < IDLE_STRETCHES) {
+      shares.add(busiestShare());
+    }
+    double last = shares.get(IDLE_STRETCHES - 1);
+    add(
+        "Idle: the busiest node's share of a core, stretch by stretch",
+        "%s (5%%: %s)",
+        shares.stream().map(share -> Report.format("%.1f%%", 100 * share)).collect(joining(", ")),
+        verdict(last < 0.05));
+    add(
+        "Idle: repair traffic of all nodes",
+        "%.1f kB/s",
+        (double) (total("repair_bytes_sent") - bytes)
+            / (double) options.idle().multipliedBy(IDLE_STRETCHES).toMillis());
+  }
+
+  private double busiestShare() throws InterruptedException {
     List<Duration> before = cpu();
     long began = System.nanoTime();
     Thread.sleep(options.idle().toMillis());
     List<Duration> after = cpu();
-    double nanos = (double) (System.nanoTime() - began);
-    double busiest =
+    long busiest =
         IntStream.range(0, after.size())
-            .mapToDouble(i -> (double) after.get(i).minus(before.get(i)).toNanos() / nanos)
+            .mapToLong(i -> after.get(i).minus(before.get(i)).toNanos())
             .max()
             .orElseThrow();
-    add(
-        "Idle: the busiest node's share of a core",
-        "%.1f%% (5%%: %s)",
-        100 * busiest,
-        verdict(busiest < 0.05));
-    add(
-        "Idle: repair traffic of all nodes",
-        "%.1f kB/s",
-        (double) (total("repair_bytes_sent") - bytes) / nanos * 1e6);
+    return (double) busiest / (double) (System.nanoTime() - began);
   }
 
   private void measureRepairs() {

@@ -32,9 +32,9 @@ final class RepairOptions {
     return smoke ? 100_000 : 1_000_000;
   }
 
-  /** How long the idle cluster is left alone, and then as long again measured. */
+  /** The length of each of the stretches over which idling is measured. */
   Duration idle() {
-    return Duration.ofSeconds(smoke ? 2 : 60);
+    return Duration.ofSeconds(smoke ? 1 : 60);
   }
 
   static CommandLine parse(String... args) {
