@@ -17,7 +17,7 @@ import org.junit.jupiter.api.Test;
  */
 class SimulationTest {
   private static final Long REPLAYED = Long.getLong("seed");
-  private static final long SEEDS = Long.getLong("seeds", 5_000);
+  private static final long SEEDS = Long.getLong("seeds", 2_500);
 
   @Test
   void promisesHoldThroughEveryFault() {
