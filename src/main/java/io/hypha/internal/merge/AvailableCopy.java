@@ -24,9 +24,6 @@ import org.jspecify.annotations.Nullable;
  * copy has <em>not</em> seen.
  */
 public final class AvailableCopy {
-  /** An entry names at most this many writes. */
-  private static final int MOST_DOTS = 16;
-
   private final RangeStore data;
   private final Marks seen = new Marks();
   private final Map<BucketId, Long> floors = new HashMap<>();
@@ -145,7 +142,10 @@ public final class AvailableCopy {
     for (Entry sibling : own) {
       Entry twin = twinOf(sibling, others);
       if (twin != null) {
-        kept.add(twin.isTombstone() ? twin : sibling);
+        kept.add(
+            twin.isTombstone()
+                ? Lineage.extend(twin, sibling.dots())
+                : Lineage.extend(sibling, twin.dots()));
       } else if (!theirSeen.covers(sibling.dot())) {
         kept.add(sibling);
       } else if (!isAccountedFor(sibling)) {
@@ -154,14 +154,20 @@ public final class AvailableCopy {
     }
     boolean conflict = false;
     for (Entry sibling : others) {
-      if (twinOf(sibling, own) == null
-          && !seen.covers(sibling.dot())
-          && sibling.version() > floorOf(bucket)) {
+      if (twinOf(sibling, own) != null || sibling.version() <= floorOf(bucket)) {
+        continue;
+      }
+      if (!seen.covers(sibling.dot())) {
         conflict |= conflicts(sibling, own, theirSeen);
         kept.add(sibling);
+      } else if (!bucket.keepsSiblings() && !isAccountedFor(sibling)) {
+        kept.add(Siblings.buried(sibling));
       }
     }
     Entry merged = Siblings.reduce(bucket, kept);
+    if (merged != null && kept.size() > 1 && !bucket.keepsSiblings()) {
+      merged = inherit(merged, kept);
+    }
     if (!isSame(stored, merged)) {
       store(bucket, key, merged);
       revision++;
@@ -202,31 +208,32 @@ public final class AvailableCopy {
 
   /** A write need not name an earlier one that every holder has seen, and has seen replaced. */
   private List<Dot> lineage(Dot dot, List<Entry> replaced) {
-    if (replaced.isEmpty()) {
-      return List.of(dot);
-    }
-    List<Dot> dots = new ArrayList<>(List.of(dot));
-    replaced.forEach(each -> include(dots, each.dot()));
+    Lineage lineage = new Lineage(dot);
     for (Entry each : replaced) {
+      lineage.add(each.dot());
       for (Dot inherited : each.dots()) {
         if (!stable.covers(each.dot()) || !stable.covers(inherited)) {
-          include(dots, inherited);
+          lineage.add(inherited);
         }
       }
     }
-    return dots;
+    return lineage.dots();
   }
 
-  private static void include(List<Dot> dots, Dot dot) {
-    for (int i = 0; i < dots.size(); i++) {
-      if (dots.get(i).origin() == dot.origin()) {
-        dots.set(i, dots.get(i).counter() < dot.counter() ? dot : dots.get(i));
-        return;
+  /**
+   * A last write names those that lost to it, or they could return once it is deleted and purged.
+   */
+  private Entry inherit(Entry winner, List<Entry> rivals) {
+    List<Dot> lost = new ArrayList<>();
+    for (Entry rival : rivals) {
+      boolean replaced = Siblings.replaces(winner, rival);
+      for (Dot dot : rival.equals(winner) ? List.<Dot>of() : rival.dots()) {
+        if (!replaced || !seen.covers(dot)) {
+          lost.add(dot);
+        }
       }
     }
-    if (dots.size() < MOST_DOTS) {
-      dots.add(dot);
-    }
+    return lost.isEmpty() ? winner : Lineage.extend(winner, lost);
   }
 
   /** Whether marks alone would keep out an entry and all that it replaced. */

@@ -72,6 +72,21 @@ class AvailableCopyTest {
         .containsExactly(true, false);
   }
 
+  @Test
+  void deletedWriteStaysOutAfterItsTombstoneLosesToAnotherThatIsPurged() {
+    BucketId bucket = BucketId.of("merged", BucketId.Mode.LAST_WRITE);
+    Entry deleted = Entry.of(KEY, new byte[] {1}, 10, 0, Entry.NEVER, List.of(new Dot(1, 5)));
+    copy.merge(bucket, KEY, deleted, NONE);
+    copy.write(bucket, KEY, null, Entry.NEVER, new Dot(2, 1), 20, 0);
+    copy.merge(bucket, KEY, Entry.tombstone(KEY, 30, 0, List.of(new Dot(3, 1))), NONE);
+    List.of(new Dot(2, 1), new Dot(3, 1)).forEach(copy.seen()::raise);
+    copy.purge(bucket, copy.get(bucket, KEY), copy.seen(), false);
+
+    copy.merge(bucket, KEY, deleted, NONE);
+
+    assertThat(copy.get(bucket, KEY).isTombstone()).isTrue();
+  }
+
   private Entry write(Dot dot, byte[] value, long deadline, long stamp) {
     copy.seen().raise(dot);
     return copy.write(BUCKET, KEY, value, deadline, dot, stamp, 0);
