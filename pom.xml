@@ -18,6 +18,8 @@
   </licenses>
 
   <properties>
+    <!-- Tests with nodes spend most of their time waiting, so two JVMs run them side by side. -->
+    <forkCount>2</forkCount>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <classes.directory>${project.build.directory}</classes.directory>
