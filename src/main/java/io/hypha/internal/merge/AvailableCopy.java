@@ -160,13 +160,15 @@ public final class AvailableCopy {
       if (!seen.covers(sibling.dot())) {
         conflict |= conflicts(sibling, own, theirSeen);
         kept.add(sibling);
-      } else if (!bucket.keepsSiblings() && !isAccountedFor(sibling)) {
+      } else if (isStillNeeded(bucket, sibling, own)) {
         kept.add(Siblings.buried(sibling));
       }
     }
     Entry merged = Siblings.reduce(bucket, kept);
-    if (merged != null && kept.size() > 1 && !bucket.keepsSiblings()) {
-      merged = inherit(merged, kept);
+    if (merged != null && kept.size() > 1) {
+      merged =
+          Siblings.reduce(
+              bucket, merged.siblings().stream().map(each -> inherit(bucket, each, kept)).toList());
     }
     if (!isSame(stored, merged)) {
       store(bucket, key, merged);
@@ -221,19 +223,30 @@ public final class AvailableCopy {
   }
 
   /**
-   * A last write names those that lost to it, or they could return once it is deleted and purged.
+   * An entry takes on the dots of those that give way to it, or their writes could return once it
+   * is deleted and purged. If it replaced them, it needs only those that the marks do not cover.
    */
-  private Entry inherit(Entry winner, List<Entry> rivals) {
+  private Entry inherit(BucketId bucket, Entry survivor, List<Entry> rivals) {
     List<Dot> lost = new ArrayList<>();
     for (Entry rival : rivals) {
-      boolean replaced = Siblings.replaces(winner, rival);
-      for (Dot dot : rival.equals(winner) ? List.<Dot>of() : rival.dots()) {
-        if (!replaced || !seen.covers(dot)) {
-          lost.add(dot);
-        }
+      if (Siblings.replaces(survivor, rival)) {
+        rival.dots().stream().filter(dot -> !seen.covers(dot)).forEach(lost::add);
+      } else if (!bucket.keepsSiblings() && !rival.dot().equals(survivor.dot())) {
+        lost.addAll(rival.dots());
       }
     }
-    return lost.isEmpty() ? winner : Lineage.extend(winner, lost);
+    return lost.isEmpty() ? survivor : Lineage.extend(survivor, lost);
+  }
+
+  /**
+   * Whether a write that was seen and is gone here must come back as a tombstone, for what it has
+   * taken on since.
+   */
+  private boolean isStillNeeded(BucketId bucket, Entry sibling, List<Entry> own) {
+    return !isAccountedFor(sibling)
+        && (!bucket.keepsSiblings()
+            || (sibling.isTombstone()
+                && own.stream().anyMatch(held -> Siblings.replaces(sibling, held))));
   }
 
   /** Whether marks alone would keep out an entry and all that it replaced. */

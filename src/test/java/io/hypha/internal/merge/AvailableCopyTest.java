@@ -87,6 +87,22 @@ class AvailableCopyTest {
     assertThat(copy.get(bucket, KEY).isTombstone()).isTrue();
   }
 
+  @Test
+  void deletedWriteStaysOutAfterAnOriginThatPurgedItsTombstoneWritesAgain() {
+    Entry deleted = Entry.of(KEY, new byte[] {1}, 10, 0, Entry.NEVER, List.of(new Dot(1, 5)));
+    copy.merge(
+        BUCKET, KEY, Entry.tombstone(KEY, 20, 0, List.of(new Dot(2, 1), new Dot(1, 5))), NONE);
+    copy.merge(
+        BUCKET,
+        KEY,
+        Entry.of(KEY, new byte[] {2}, 30, 0, Entry.NEVER, List.of(new Dot(2, 2))),
+        NONE);
+
+    copy.merge(BUCKET, KEY, deleted, NONE);
+
+    assertThat(copy.get(BUCKET, KEY).siblings()).map(Entry::version).containsExactly(30L);
+  }
+
   private Entry write(Dot dot, byte[] value, long deadline, long stamp) {
     copy.seen().raise(dot);
     return copy.write(BUCKET, KEY, value, deadline, dot, stamp, 0);
