@@ -114,9 +114,11 @@ class CommandLineIT {
 
       assertThat(ended.status()).isZero();
       assertThat(ended.err().lines())
-          .hasSizeLessThan(10)
           .allMatch(line -> line.contains(" INFO "))
-          .noneMatch(line -> line.contains("link to"));
+          .noneMatch(line -> line.contains("link to"))
+          // How far the join's rebalance gets before the node has stopped is a race.
+          .filteredOn(line -> !line.contains(" Rebalancing: "))
+          .hasSizeLessThan(10);
     }
   }
 
